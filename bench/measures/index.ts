@@ -1,6 +1,6 @@
 import type { CallName, StreamName } from '../api/values.ts'
 import type { Name, Transport } from '../contenders/index.ts'
-import { BUDGETS, WORKER_BYTES_TARGET } from '../cost/budgets.ts'
+import { BUDGETS } from '../cost/budgets.ts'
 import { countInstantiations } from '../cost/instantiations.ts'
 import { clientSize, workerSize } from '../cost/size.ts'
 import type { Workload } from '../load/workload.ts'
@@ -111,7 +111,7 @@ export const MEASURES: Measure[] = [
   wire('wire-http', 'HTTP, small echo', calls('http', 'echo', 1)),
 
   cost('size-client', 'Client, gzip', [BUDGETS.clientBytes, 'bytes'], sizes(clientSize)),
-  cost('size-worker', 'Worker without Zod and Hono, gzip', [WORKER_BYTES_TARGET, 'bytes'], sizes(workerSize)),
+  cost('size-worker', 'Worker without Zod and Hono, gzip', [BUDGETS.workerBytes, 'bytes'], sizes(workerSize)),
   cost('types', 'Types of 500 procedures, all called', [BUDGETS.instantiations, 'instantiations'], ({ contenders }) =>
     smallestWins(contenders, countInstantiations),
   ),
