@@ -1,4 +1,4 @@
-export { socketObject } from './socket-object.ts'
-export type { Subscription } from './subscription.ts'
-export { defineTopic, type Topic } from './topic.ts'
-export { TopicObject } from './topic-object.ts'
+export { socketObject } from './sockets/socket-object.ts'
+export type { Subscription } from './subscriptions/subscription.ts'
+export { defineTopic, type Topic } from './topics/topic.ts'
+export { TopicObject } from './topics/topic-object.ts'

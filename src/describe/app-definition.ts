@@ -1,8 +1,8 @@
 import type { Method } from '../router/procedure.ts'
 import type { Router, RouterInfo } from '../router/router.ts'
-import { compact } from '../schema/facets.ts'
-import { admitsUndefined, isNothing, isScalar, objectOf, presentOf } from '../schema/structure.ts'
-import type { Use } from '../schema/type-names.ts'
+import { compact } from '../schema/documents/facets.ts'
+import { admitsUndefined, isNothing, isScalar, objectOf, presentOf } from '../schema/documents/structure.ts'
+import type { Use } from '../schema/documents/type-names.ts'
 import { TooLarge, type TypeDefinition, toArriType } from './arri-type.ts'
 import { type DocumentOptions, mapByName, type Subject, subjectsOf } from './subjects.ts'
 

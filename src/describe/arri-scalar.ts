@@ -1,5 +1,5 @@
-import { facetsOf } from '../schema/facets.ts'
-import type { Shape } from '../schema/shape.ts'
+import { facetsOf } from '../schema/documents/facets.ts'
+import type { Shape } from '../schema/shapes/shape.ts'
 
 const INTEGERS = [
   ['int8', -(2 ** 7), 2 ** 7 - 1],

@@ -1,5 +1,4 @@
-import { compact, facetsOf, type Notes } from '../schema/facets.ts'
-import type { Field, ObjectShape, Shape, Side } from '../schema/shape.ts'
+import { compact, facetsOf, type Notes } from '../schema/documents/facets.ts'
 import {
   admitsUndefined,
   isNothing,
@@ -8,8 +7,9 @@ import {
   objectOf,
   presentOf,
   variantsOf,
-} from '../schema/structure.ts'
-import { pascalCase, type TypeNames } from '../schema/type-names.ts'
+} from '../schema/documents/structure.ts'
+import { pascalCase, type TypeNames } from '../schema/documents/type-names.ts'
+import type { Field, ObjectShape, Shape, Side } from '../schema/shapes/shape.ts'
 import { type ScalarType, scalarTypeOf } from './arri-scalar.ts'
 
 /** An Arri type definition. It has the keys of one form, or none for a value of any type. */

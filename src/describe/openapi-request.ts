@@ -1,7 +1,6 @@
 import { JSON_PARAMS } from '../messages/names.ts'
-import { compact, facetsOf } from '../schema/facets.ts'
-import type { JsonSchema, JsonSchemaWriter } from '../schema/json-schema.ts'
-import { alternativesOf, childrenOf, type Field, type ObjectShape, objectsOf, type Shape } from '../schema/shape.ts'
+import { compact, facetsOf } from '../schema/documents/facets.ts'
+import type { JsonSchema, JsonSchemaWriter } from '../schema/documents/json-schema.ts'
 import {
   isNothing,
   isObjectShape,
@@ -10,8 +9,16 @@ import {
   mayBeAbsent,
   objectOf,
   presentOf,
-} from '../schema/structure.ts'
-import { pascalCase, type Use } from '../schema/type-names.ts'
+} from '../schema/documents/structure.ts'
+import { pascalCase, type Use } from '../schema/documents/type-names.ts'
+import {
+  alternativesOf,
+  childrenOf,
+  type Field,
+  type ObjectShape,
+  objectsOf,
+  type Shape,
+} from '../schema/shapes/shape.ts'
 import type { Subject } from './subjects.ts'
 
 export type Content = Record<string, { schema: JsonSchema }>

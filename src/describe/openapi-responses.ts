@@ -1,7 +1,7 @@
 import { DECLARED } from '../messages/headers.ts'
-import type { JsonSchema, JsonSchemaWriter } from '../schema/json-schema.ts'
-import { admitsUndefined, isNothing } from '../schema/structure.ts'
-import type { Use } from '../schema/type-names.ts'
+import type { JsonSchema, JsonSchemaWriter } from '../schema/documents/json-schema.ts'
+import { admitsUndefined, isNothing } from '../schema/documents/structure.ts'
+import type { Use } from '../schema/documents/type-names.ts'
 import { type Content, json } from './openapi-request.ts'
 import type { Subject } from './subjects.ts'
 

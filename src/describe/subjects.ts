@@ -1,6 +1,6 @@
 import type { Router } from '../router/router.ts'
 import type { ProcedureInfo } from '../router/table.ts'
-import { locateSchema, nameTypes, type TypeNames, type Use } from '../schema/type-names.ts'
+import { locateSchema, nameTypes, type TypeNames, type Use } from '../schema/documents/type-names.ts'
 
 /** Options of both documents. */
 export interface DocumentOptions {

@@ -1,7 +1,7 @@
 import { type DocumentOptions, type Subject, subjectsOf } from '../describe/subjects.ts'
 import type { Router, RouterInfo } from '../router/router.ts'
 import type { ProcedureInfo } from '../router/table.ts'
-import { createJsonSchemaWriter, type JsonSchema } from '../schema/json-schema.ts'
+import { createJsonSchemaWriter, type JsonSchema } from '../schema/documents/json-schema.ts'
 
 export interface ExplorerOptions extends Pick<DocumentOptions, 'include'> {
   /** Default: the router's `info.title`. */

@@ -1,5 +1,5 @@
-import { urlOf, withQuery } from '../../client/url.ts'
-import { pathOf } from '../../messages/names.ts'
+import { urlOf, withQuery } from '../client/url.ts'
+import { pathOf } from '../messages/names.ts'
 import type { App, Field, Route, Type } from './table.ts'
 
 /** A definition's paths are whole from the host, so a `baseUrl` that already ends in their mount path sheds it. */

@@ -1,5 +1,5 @@
 import type { Exchange, Message, MessageHeaders } from '../messages/message.ts'
-import type { RawParams } from '../schema/reader.ts'
+import type { RawParams } from '../schema/values/reader.ts'
 
 /** One call, whichever transport brought it. A decoded `CALL` message is one as it is. */
 export interface RpcRequest extends RawParams {

@@ -1,7 +1,7 @@
 import { RpcError } from '../messages/error.ts'
 import { checkHeader } from '../messages/headers.ts'
 import type { Message, MessageHeaders } from '../messages/message.ts'
-import type { Written } from '../schema/writer.ts'
+import type { Written } from '../schema/values/writer.ts'
 import type { Caller, Dispatched, RpcRequest, Snapshot } from './adapter.ts'
 import { declaredFailureOf, type ErrorSite, failureOf, type Reporting } from './failure.ts'
 import type { Limits } from './limits.ts'

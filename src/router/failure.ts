@@ -2,7 +2,7 @@ import { RpcError } from '../messages/error.ts'
 import { DECLARED, REOPEN } from '../messages/headers.ts'
 import { writeJson } from '../messages/json.ts'
 import type { Message, MessageHeaders } from '../messages/message.ts'
-import type { Writer } from '../schema/writer.ts'
+import type { Writer } from '../schema/values/writer.ts'
 import { Interruption } from './events.ts'
 
 /** Where an unexpected error happened. `name` is missing outside a procedure. */

@@ -1,5 +1,5 @@
 import { RpcError } from '../messages/error.ts'
-import type { Written } from '../schema/writer.ts'
+import type { Written } from '../schema/values/writer.ts'
 import type { Call } from './call.ts'
 import { Context } from './context.ts'
 import type { Passed } from './procedure.ts'

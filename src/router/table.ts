@@ -1,10 +1,10 @@
 import { isLanguageKey, pathOf } from '../messages/names.ts'
 import { KEYWORD } from '../messages/parse.ts'
-import { createReader, parseJson, type Reader } from '../schema/reader.ts'
-import { objectsOf } from '../schema/shape.ts'
-import { shapeOf } from '../schema/shape-of.ts'
+import { objectsOf } from '../schema/shapes/shape.ts'
+import { shapeOf } from '../schema/shapes/shape-of.ts'
 import { isSchema } from '../schema/standard.ts'
-import { createWriter, type Writer } from '../schema/writer.ts'
+import { createReader, parseJson, type Reader } from '../schema/values/reader.ts'
+import { createWriter, type Writer } from '../schema/values/writer.ts'
 import type { Definition, ErrorSchemas, Meta, Method, Middleware, Table } from './procedure.ts'
 
 /** One row of `router.procedures`: a procedure's options, with the defaults filled in. */

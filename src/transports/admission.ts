@@ -4,7 +4,7 @@ import type { Message } from '../messages/message.ts'
 import { exceedsBytes } from '../messages/text.ts'
 import { type Limits, overLimit } from '../router/limits.ts'
 import type { AppOf } from '../router/router.ts'
-import { clip } from '../schema/validator.ts'
+import { clip } from '../schema/validation/validator.ts'
 
 /** Origins beside the app's own from which browsers may call, such as `https://app.example.com`, or `*` for all. */
 export type Origins = readonly string[] | ((origin: string) => boolean)

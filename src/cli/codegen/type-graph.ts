@@ -1,5 +1,5 @@
+import { INTEGERS, type Scalar } from '../../generated/table.ts'
 import { quote } from '../failure.ts'
-import { INTEGERS, type Scalar } from '../generated/table.ts'
 import { Place } from './place.ts'
 
 export interface Notes {

@@ -1,5 +1,5 @@
-import type { Snapshot } from '../router/adapter.ts'
-import type { Ticket } from '../transports/ws/durable.ts'
+import type { Snapshot } from '../../router/adapter.ts'
+import type { Ticket } from '../../transports/ws/durable.ts'
 
 /** All that a connection needs to go on after hibernation. */
 export interface Saved extends Ticket {

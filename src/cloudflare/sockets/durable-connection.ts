@@ -1,10 +1,10 @@
-import type { Router } from '../router/router.ts'
-import { Connection } from '../transports/ws/connection.ts'
-import { adapterKey, durables, type Ticket } from '../transports/ws/durable.ts'
+import type { Router } from '../../router/router.ts'
+import { Connection } from '../../transports/ws/connection.ts'
+import { adapterKey, durables, type Ticket } from '../../transports/ws/durable.ts'
+import type { Feeds, Host } from '../subscriptions/feeds.ts'
+import { unpark } from '../topics/topic.ts'
 import type { AttachmentStore, Saved } from './attachment.ts'
-import type { Feeds, Host } from './feeds.ts'
 import type { Refusal } from './placement.ts'
-import { unpark } from './topic.ts'
 
 /** What the connections of one socket object share. */
 export interface Shared {

@@ -1,7 +1,7 @@
 import type { Context } from 'hono'
-import { waitUntil } from '../transports/admission.ts'
-import type { DurableOptions, Ticket } from '../transports/ws/durable.ts'
-import { namespaceOf } from './binding.ts'
+import { waitUntil } from '../../transports/admission.ts'
+import type { DurableOptions, Ticket } from '../../transports/ws/durable.ts'
+import { namespaceOf } from '../binding.ts'
 
 /** How `onOpen` closed a connection. A socket object answers the upgrade with this in place of a socket. */
 export interface Refusal {

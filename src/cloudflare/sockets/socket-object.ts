@@ -1,15 +1,15 @@
 import { DurableObject } from 'cloudflare:workers'
-import { encodeMessage } from '../messages/encode.ts'
-import type { Router } from '../router/router.ts'
-import { durables, type Ticket } from '../transports/ws/durable.ts'
-import { answerClose } from '../transports/ws/worker-socket.ts'
+import { encodeMessage } from '../../messages/encode.ts'
+import type { Router } from '../../router/router.ts'
+import { durables, type Ticket } from '../../transports/ws/durable.ts'
+import { answerClose } from '../../transports/ws/worker-socket.ts'
+import { checkSqlite } from '../sqlite.ts'
+import { Feeds } from '../subscriptions/feeds.ts'
+import type { Recipient } from '../topics/fan-out.ts'
+import type { Entry } from '../topics/log.ts'
 import { AttachmentStore, sweep } from './attachment.ts'
 import { DurableConnection, type Shared } from './durable-connection.ts'
-import type { Recipient } from './fan-out.ts'
-import { Feeds } from './feeds.ts'
-import type { Entry } from './log.ts'
 import { holdInObject, type SocketHost } from './placement.ts'
-import { checkSqlite } from './sqlite.ts'
 
 /** How long a ticket waits for its upgrade, which the Worker sends at once. */
 const TICKET_LIFE = 30_000

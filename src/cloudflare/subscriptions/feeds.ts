@@ -1,6 +1,6 @@
-import type { Listener } from './fan-out.ts'
-import type { Entry } from './log.ts'
-import { ask, type Link, type Sink, stubOf, type TopicAddress } from './topic-link.ts'
+import type { Listener } from '../topics/fan-out.ts'
+import type { Entry } from '../topics/log.ts'
+import { ask, type Link, type Sink, stubOf, type TopicAddress } from '../topics/topic-link.ts'
 
 /** The subscribers of one topic key in one socket object. */
 interface Feed {

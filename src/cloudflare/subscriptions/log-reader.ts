@@ -1,7 +1,7 @@
-import { RpcError } from '../messages/error.ts'
+import { RpcError } from '../../messages/error.ts'
+import { type Entry, type Extent, PAGE_EVENTS, PAGE_SIZE } from '../topics/log.ts'
+import { ask, linkBySocket, type Sink, stubOf, type TopicAddress } from '../topics/topic-link.ts'
 import type { Host } from './feeds.ts'
-import { type Entry, type Extent, PAGE_EVENTS, PAGE_SIZE } from './log.ts'
-import { ask, linkBySocket, type Sink, stubOf, type TopicAddress } from './topic-link.ts'
 
 /** Where a subscription is while its socket object hibernates, beside its cursor. */
 export interface Parking {

@@ -1,8 +1,8 @@
 import { env as workerEnv } from 'cloudflare:workers'
-import { OPEN, type Opened, pullingCall, type Resumable, WithId } from '../router/events.ts'
+import { OPEN, type Opened, pullingCall, type Resumable, WithId } from '../../router/events.ts'
+import type { TopicAddress } from '../topics/topic-link.ts'
 import type { Host } from './feeds.ts'
 import { LogReader } from './log-reader.ts'
-import type { TopicAddress } from './topic-link.ts'
 
 export interface SubscribeOptions {
   /** Starts after this event. Default: where the stream that returns it left off, else at the next event. */

@@ -1,4 +1,4 @@
-import { namespaceOf } from './binding.ts'
+import { namespaceOf } from '../binding.ts'
 import type { Entry, Log } from './log.ts'
 
 /** A socket object that has subscribers of a topic key. */

@@ -1,6 +1,6 @@
-import { Interruption } from '../router/events.ts'
-import { answerClose } from '../transports/ws/worker-socket.ts'
-import { namespaceOf } from './binding.ts'
+import { Interruption } from '../../router/events.ts'
+import { answerClose } from '../../transports/ws/worker-socket.ts'
+import { namespaceOf } from '../binding.ts'
 import type { Entry, Extent } from './log.ts'
 import type { TopicObject } from './topic-object.ts'
 

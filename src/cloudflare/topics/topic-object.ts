@@ -1,8 +1,8 @@
 import { DurableObject } from 'cloudflare:workers'
-import { answerClose } from '../transports/ws/worker-socket.ts'
+import { answerClose } from '../../transports/ws/worker-socket.ts'
+import { checkSqlite } from '../sqlite.ts'
 import { FanOut, type Listener } from './fan-out.ts'
 import { type Entry, type Extent, Log, type Retention } from './log.ts'
-import { checkSqlite } from './sqlite.ts'
 
 /**
  * The Durable Object behind topics, one for each key. Export it from the Worker, and bind it as a SQLite class.

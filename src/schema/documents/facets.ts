@@ -1,7 +1,7 @@
 import { type $ZodType, type $ZodTypes, globalRegistry } from 'zod/v4/core'
-import { writeJson } from '../messages/json.ts'
-import { isZod } from './from-zod.ts'
-import { contains, type Shape } from './shape.ts'
+import { writeJson } from '../../messages/json.ts'
+import { isZod } from '../shapes/from-zod.ts'
+import { contains, type Shape } from '../shapes/shape.ts'
 import { type Constraints, constraintsOf } from './zod-checks.ts'
 
 /** What a schema says about itself to readers. Values are as JSON has them. */

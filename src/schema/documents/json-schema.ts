@@ -1,6 +1,6 @@
-import { writeJson } from '../messages/json.ts'
+import { writeJson } from '../../messages/json.ts'
+import { alternativesOf, type Field, type ObjectShape, objectsOf, type Shape, type Side } from '../shapes/shape.ts'
 import { compact, facetsOf, type Notes } from './facets.ts'
-import { alternativesOf, type Field, type ObjectShape, objectsOf, type Shape, type Side } from './shape.ts'
 import { admitsUndefined, formsOf, hasDefault, isNothing, isOptional, variantsOf } from './structure.ts'
 import { nameTypes, pascalCase, type TypeNames, type Use } from './type-names.ts'
 

@@ -1,5 +1,5 @@
+import { alternativesOf, childrenOf, type Field, type ObjectShape, type Shape } from '../shapes/shape.ts'
 import { facetsOf } from './facets.ts'
-import { alternativesOf, childrenOf, type Field, type ObjectShape, type Shape } from './shape.ts'
 
 /** Whether a value can be `undefined`. JSON then has no key for it, a `null` in an array, or no body at all. */
 export function admitsUndefined(shape: Shape, seen = new Set<Shape>()): boolean {

@@ -1,9 +1,9 @@
-import { writeJson } from '../messages/json.ts'
+import { writeJson } from '../../messages/json.ts'
+import { fromZod, isZod } from '../shapes/from-zod.ts'
+import { childrenOf, type Shape, type Side } from '../shapes/shape.ts'
+import { shapeOf } from '../shapes/shape-of.ts'
+import type { Schema } from '../standard.ts'
 import { facetsOf } from './facets.ts'
-import { fromZod, isZod } from './from-zod.ts'
-import { childrenOf, type Shape, type Side } from './shape.ts'
-import { shapeOf } from './shape-of.ts'
-import type { Schema } from './standard.ts'
 import { admitsUndefined } from './structure.ts'
 
 /** A schema at one place in a table. */

@@ -1,5 +1,5 @@
-import type { Hint, Leaf } from '../messages/hint.ts'
-import { alternativesOf, childrenOf, contains, objectsOf, type Shape } from './shape.ts'
+import type { Hint, Leaf } from '../../messages/hint.ts'
+import { alternativesOf, childrenOf, contains, objectsOf, type Shape } from '../shapes/shape.ts'
 import { confuses, type Guard, guardBetween, holds, leafOf } from './unions.ts'
 
 function each(hints: Hint[]): Hint {

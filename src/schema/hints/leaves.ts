@@ -1,4 +1,4 @@
-import type { Leaf, LeafReader } from '../messages/hint.ts'
+import type { Leaf, LeafReader } from '../../messages/hint.ts'
 
 /** RFC 3339, with the six-digit years that `Date` writes and the offsets without a colon that `strftime` does. */
 const TIME = /^(\d{4}|[-+]\d{6})-(\d\d)-(\d\d)[T ]([01]\d|2[0-3]):\d\d:\d\d(\.\d+)?(Z|[-+]\d\d:?\d\d)$/i

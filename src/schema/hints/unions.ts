@@ -1,5 +1,5 @@
-import { readLeaf } from '../messages/hint.ts'
-import { alternativesOf, contains, type Field, type ObjectShape, type Shape } from './shape.ts'
+import { readLeaf } from '../../messages/hint.ts'
+import { alternativesOf, contains, type Field, type ObjectShape, type Shape } from '../shapes/shape.ts'
 
 /** A key, with the values that it has or whether it is there. */
 export type Guard = [key: string, test: boolean | unknown[]]

@@ -1,5 +1,5 @@
 import type { $ZodRawIssue, $ZodType } from 'zod/v4/core'
-import { alternativesOf, type Shape } from './shape.ts'
+import { alternativesOf, type Shape } from '../shapes/shape.ts'
 
 /**
  * The issues of the first invalid part of a value, found from the leaves up. Zod itself collects the issues of every

@@ -1,8 +1,8 @@
 import * as zod from 'zod/v4/core'
+import { isZod } from '../shapes/from-zod.ts'
+import type { Shape } from '../shapes/shape.ts'
+import type { Schema, SchemaIssue, Verdict } from '../standard.ts'
 import { firstFault } from './first-fault.ts'
-import { isZod } from './from-zod.ts'
-import type { Shape } from './shape.ts'
-import type { Schema, SchemaIssue, Verdict } from './standard.ts'
 
 /** `large` is the shape of a value so large that only its first fault is worth finding. */
 export type Validator = (value: unknown, large?: Shape) => Verdict | Promise<Verdict>

@@ -1,5 +1,5 @@
-import { RpcError } from '../messages/error.ts'
-import { alternativesOf, type ObjectShape, type Shape } from './shape.ts'
+import { RpcError } from '../../messages/error.ts'
+import { alternativesOf, type ObjectShape, type Shape } from '../shapes/shape.ts'
 
 /** Texts by key, as in a query string or a path. */
 export type Texts = Map<string, string[]>

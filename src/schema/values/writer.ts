@@ -1,12 +1,12 @@
-import { TYPES } from '../messages/headers.ts'
-import { type Hint, type LeafReader, revive } from '../messages/hint.ts'
-import { writeJson } from '../messages/json.ts'
-import type { MessageHeaders } from '../messages/message.ts'
-import { hintsOf } from './hints.ts'
-import { contains, hasLiteral, type Shape } from './shape.ts'
-import { shapeOf } from './shape-of.ts'
-import type { Schema, Verdict } from './standard.ts'
-import { issuesOf, summarize, validatorOf } from './validator.ts'
+import { TYPES } from '../../messages/headers.ts'
+import { type Hint, type LeafReader, revive } from '../../messages/hint.ts'
+import { writeJson } from '../../messages/json.ts'
+import type { MessageHeaders } from '../../messages/message.ts'
+import { hintsOf } from '../hints/hints.ts'
+import { contains, hasLiteral, type Shape } from '../shapes/shape.ts'
+import { shapeOf } from '../shapes/shape-of.ts'
+import type { Schema, Verdict } from '../standard.ts'
+import { issuesOf, summarize, validatorOf } from '../validation/validator.ts'
 
 export type Written = string | undefined
 

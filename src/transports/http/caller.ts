@@ -4,7 +4,7 @@ import { DECLARED, ENCODED_LAST_EVENT_ID, TRANSPORTS, TYPES } from '../../messag
 import type { Message, MessageHeaders } from '../../messages/message.ts'
 import type { Caller, Dispatched, RpcRequest } from '../../router/adapter.ts'
 import type { Router } from '../../router/router.ts'
-import { decodeComponent } from '../../schema/query.ts'
+import { decodeComponent } from '../../schema/values/query.ts'
 import { keepAlive, statusOf, waitUntil } from '../admission.ts'
 import { createEventStream, type EventStream } from './event-stream.ts'
 

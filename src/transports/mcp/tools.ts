@@ -1,11 +1,18 @@
 import type { Tool } from '@modelcontextprotocol/server'
 import type { McpOptions } from '../../router/procedure.ts'
 import type { ProcedureInfo } from '../../router/table.ts'
-import { compact } from '../../schema/facets.ts'
-import { toJsonSchema } from '../../schema/json-schema.ts'
-import type { Shape } from '../../schema/shape.ts'
-import { admitsUndefined, formsOf, isNothing, isObjectShape, mayBeAbsent, presentOf } from '../../schema/structure.ts'
-import { locateSchema, type Use } from '../../schema/type-names.ts'
+import { compact } from '../../schema/documents/facets.ts'
+import { toJsonSchema } from '../../schema/documents/json-schema.ts'
+import {
+  admitsUndefined,
+  formsOf,
+  isNothing,
+  isObjectShape,
+  mayBeAbsent,
+  presentOf,
+} from '../../schema/documents/structure.ts'
+import { locateSchema, type Use } from '../../schema/documents/type-names.ts'
+import type { Shape } from '../../schema/shapes/shape.ts'
 
 /** A procedure as a tool. MCP's arguments and results are objects, so any other value travels under a key. */
 export interface ProcedureTool {
