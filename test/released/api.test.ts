@@ -1,0 +1,115 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { SymbolFlags } from 'typescript/sync'
+import { beforeAll, expect, test } from 'vitest'
+import {
+  emitDeclarations,
+  entryPointsOf,
+  exportsOf,
+  ROOT,
+  readPublicApi,
+  TODAY,
+  withProject,
+} from '../../scripts/api/declarations.ts'
+import { LISTING, listingOf } from '../../scripts/api/listing.ts'
+import { createComparer, GIVEN, RECEIVED } from './compare-types.ts'
+
+const FROZEN = join(ROOT, 'test/released/frozen')
+const USES = readFileSync(join(ROOT, 'test/released/uses.ts'), 'utf8')
+
+/** A version of the package: its entry points, and the path of a copy of uses.ts that imports from them. */
+const versionAt = (folder, types) => ({ entries: entryPointsOf(folder, types), uses: join(types, 'uses.ts') })
+const released = versionAt(FROZEN, join(FROZEN, 'types'))
+
+function usesOf({ entries }) {
+  return USES.replace(/'(edgemux[\w/]*)'/g, (_, entry) =>
+    JSON.stringify(entries.get(entry)?.replace(/d\.ts$/, 'js') ?? ''),
+  )
+}
+
+/** What a program written against the release would trip over in `later`, whose declarations are `files`. */
+function breaksIn(later, files) {
+  const copies = [released, later].map((version) => [version.uses, usesOf(version)])
+  return withProject([released.uses, later.uses], new Map([...files, ...copies]), (project) => {
+    const { checker, program } = project
+    const errors = program.getSemanticDiagnostics([released.uses, later.uses]).map(({ text }) => text)
+    if (errors.length) return errors
+
+    const compare = createComparer(project)
+    const ofExports = [...released.entries].flatMap(([entry, file]) => {
+      const exported = exportsOf(project, later.entries.get(entry))
+      return [...exportsOf(project, file)].flatMap(([name, old]) => {
+        const now = exported.get(name)
+        if (!now) return [`${entry}: ${name} is gone`]
+        if (!(old.flags & SymbolFlags.Value)) return []
+        const breaks = compare(checker.getTypeOfSymbol(old), checker.getTypeOfSymbol(now), RECEIVED)
+        return breaks.map((text) => `${entry}: ${name}${text}`)
+      })
+    })
+    const ofUses = Object.entries({ Given: GIVEN, Received: RECEIVED }).flatMap(([name, flow]) => {
+      const typeIn = ({ uses }) => checker.getDeclaredTypeOfSymbol(exportsOf(project, uses).get(name))
+      return compare(typeIn(released), typeIn(later), flow).map((text) => name + text)
+    })
+    return [...ofExports, ...ofUses]
+  })
+}
+
+let today
+beforeAll(() => {
+  today = emitDeclarations()
+})
+
+test(`${LISTING} has today's signatures: "npm run api" rewrites it`, () => {
+  expect(readFileSync(join(ROOT, LISTING), 'utf8')).toBe(listingOf(readPublicApi(today)))
+})
+
+test("today's types accept what the released ones did", () => {
+  expect(breaksIn(versionAt(ROOT, TODAY), today)).toEqual([])
+})
+
+/** The breaks in a copy of the released declarations with the given edits. */
+function breaksAfter(edits) {
+  const types = join(FROZEN, 'types')
+  const paths = readdirSync(types, { recursive: true }).filter((path) => path.endsWith('.d.ts'))
+  const files = new Map(paths.map((path) => [join(TODAY, path), readFileSync(join(types, path), 'utf8')]))
+  for (const [module, from, to] of edits) {
+    const path = join(TODAY, `${module}.d.ts`)
+    expect(files.get(path)).toContain(from)
+    files.set(path, files.get(path).replace(from, to))
+  }
+  return breaksIn(versionAt(FROZEN, TODAY), files)
+}
+
+test('the comparison lets additions pass', () => {
+  const additions = [
+    ['client/options', 'restart?: boolean;', 'restart?: boolean | "always"; fresh?: true;'],
+    ['client/typed', '$close(): void;', '$close(reason?: string): Promise<void>; $open(): void;'],
+    ['router/procedure', 'readonly name: string;', 'readonly name: string; readonly peer: string;'],
+    ['router/limits', 'maxDepth: number;', 'maxDepth: number; maxFiles: number;'],
+    ['messages/message', "'CALL' |", "'CALL' | 'FILE' |"],
+    ['router/router', 'restore(', 'revive('],
+  ]
+  expect(breaksAfter(additions)).toEqual([])
+})
+
+test('the comparison finds each kind of break', () => {
+  const edits = [
+    ['messages/index', 'export { pathOf }', 'export {}', 'pathOf is gone'],
+    ['client/options', 'restart?: boolean;', '', '.restart is gone'],
+    ['client/options', 'baseUrl: string | URL', 'baseUrl: string', '.baseUrl no longer takes URL'],
+    ['client/options', 'clientVersion?:', 'clientVersion:', '.clientVersion is now required'],
+    ['client/options', "'idle' |", "'asleep' |", 'may now be "asleep"'],
+    ['client/options', " | 'reconnecting'", '', 'is never "reconnecting" now'],
+    ['client/typed', '$close()', '$close(code: number)', '.$close(0) is now required'],
+    ['client/dispatcher', 'error(error: unknown)', 'error(error: Error)', '.error(0) was unknown and is Error'],
+    ['router/procedure', 'readonly signal:', 'readonly signal?:', '.signal may now be absent'],
+    ['router/procedure', 'tags?: readonly string[];', 'tags?: readonly number[];', '.procedure(0).tags'],
+    ['router/push-stream', 'maxBuffer?: number;', '', 'pushStream(1).maxBuffer is gone'],
+    ['cloudflare/topic', 'Promise<string>', 'Promise<number>', '.publish()<0> was string and is number'],
+    ['cloudflare/log', 'maxAge?: number;', '', '.retain.maxAge is gone'],
+    ['transports/ws/durable', 'shards?: number;', '', '.durable.shards is gone'],
+    ['query/typed', 'mutationKey: Key;', '', '.mutationKey is gone'],
+  ]
+  const found = breaksAfter(edits).join('\n')
+  expect(edits.map((edit) => edit.at(-1)).filter((report) => !found.includes(report))).toEqual([])
+})

@@ -1,0 +1,39 @@
+import type { Exchange, Message, MessageHeaders } from '../messages/message.ts';
+/** One attempt at a call. It is a message, so a dispatcher can hand it to `encodeMessage` as it is. */
+export interface ClientRequest extends Message {
+    type: 'CALL';
+    procedure: string;
+    /** Unique within the client. A notification has none. */
+    id: string | undefined;
+    headers: MessageHeaders;
+    /** Set for a stream: how many events its reader has room for. `grant` adds to that. */
+    credit: number | undefined;
+    /** For HTTP: the method in lower case, and the path below `baseUrl` if it is not the procedure's own. */
+    method: string;
+    path: string | undefined;
+    /** Whether to wait for a connection that is down. Otherwise the call has another transport to go to. */
+    patient: boolean;
+}
+export interface Receiver {
+    /** Takes each reply. A notification is answered with a bare `SUCCESS` once it has been sent. */
+    message(reply: Message): void;
+    /** Says that no more replies will come. An `RpcError` with code 0 lets a stream resume. */
+    error(error: unknown): void;
+}
+/**
+ * Carries calls over one transport.
+ *
+ * @example
+ * const port: Dispatcher = {
+ *   dispatch(request, receiver) {
+ *     receivers.set(request.id, receiver)
+ *     channel.postMessage(encodeMessage(request))
+ *     return { cancel: () => channel.postMessage(encodeMessage({ ...request, type: 'CLOSE', body: undefined })) }
+ *   },
+ * }
+ */
+export interface Dispatcher {
+    dispatch(request: ClientRequest, receiver: Receiver): Exchange;
+    /** Runs at `$close()`, after every call has been cancelled. */
+    close?(): void;
+}

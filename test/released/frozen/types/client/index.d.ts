@@ -1,0 +1,9 @@
+export { type NoAnswer, RpcError } from '../messages/error.ts';
+export type { Contract } from '../router/contract.ts';
+export { createClient } from './client.ts';
+export { defineContract } from './contract.ts';
+export type { ClientRequest, Dispatcher, Receiver } from './dispatcher.ts';
+export { createLocalClient } from './local.ts';
+export type { CallOptions, ClientOptions, HeadersOption, Interceptor, Outgoing, Status, StreamOptions, } from './options.ts';
+export type { EventStream } from './stream.ts';
+export type { Api, CallError, Client, ClientControls, GroupClient, ProcedureClient, SafeResult, StreamClient, } from './typed.ts';

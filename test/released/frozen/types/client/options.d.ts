@@ -1,0 +1,67 @@
+import type { RpcError } from '../messages/error.ts';
+import type { Dispatcher } from './dispatcher.ts';
+type HeaderValues = Record<string, string | null | undefined>;
+/** Headers, or a function that is asked for them before every attempt. */
+export type HeadersOption = HeaderValues | (() => HeaderValues | Promise<HeaderValues>);
+export type Status = 'idle' | 'connecting' | 'open' | 'reconnecting' | 'closed';
+/** One attempt at a call, as interceptors see and change it. */
+export interface Outgoing {
+    name: string;
+    params: unknown;
+    headers: HeaderValues;
+    transport: string;
+    /** For HTTP: the method in lower case, and the path below `baseUrl` if it is not the procedure's own. */
+    method: string;
+    path?: string | undefined;
+}
+/** Wraps every attempt. `next` resolves with the result, or for a stream once the attempt has ended. */
+export type Interceptor = (call: Outgoing & {
+    next(changes?: Partial<Omit<Outgoing, 'transport'>>): Promise<unknown>;
+}) => Promise<unknown>;
+export interface CallOptions<Transport = string> {
+    /** Uses this transport and no other. */
+    transport?: Transport;
+    /** Joined to the client's. */
+    headers?: HeadersOption;
+    /** Milliseconds that each attempt may take, or for a stream may take to start. Default: no limit. */
+    timeout?: number;
+    /** How often to try again after no answer, 408, 429 or 5xx. The call may then run more than once. Default 0. */
+    retry?: number;
+    signal?: AbortSignal;
+}
+export interface StreamOptions<Transport = string> extends CallOptions<Transport> {
+    /** How often in a row to reopen it without success. Default: 3 times before it first starts, then without end. */
+    retry?: number;
+    /** Starts after the event with this id. */
+    lastEventId?: string;
+    /** Reopens it after a drop even where its events have no ids, so that some may repeat or be missed. */
+    restart?: boolean;
+}
+export interface ClientOptions extends Omit<CallOptions, 'signal'> {
+    /** Where the adapters are mounted. It may be relative in a browser. */
+    baseUrl: string | URL;
+    /** Default: `baseUrl` + `/ws`. */
+    wsConnectionUrl?: string | URL;
+    /** The transport to use wherever it is offered and works. Default `http`. */
+    transport?: 'http' | 'ws' | (string & {});
+    /** Sent as `client-version`. */
+    clientVersion?: string;
+    /** Milliseconds that the socket, or a stream over HTTP, may take to open. Default 10,000. */
+    connectTimeout?: number;
+    /** Milliseconds between attempts: from `min` (250), doubling up to `max` (10,000), less up to half at random. */
+    backoff?: {
+        min?: number;
+        max?: number;
+    };
+    interceptors?: readonly Interceptor[];
+    /** Told of every call and stream that ends in an `RpcError`, before its caller is. */
+    onError?: (error: RpcError, call: {
+        name: string;
+    }) => unknown;
+    fetch?: (url: string, init: RequestInit) => Promise<Response>;
+    /** Default: the global one, which Node has from version 22. */
+    WebSocket?: new (url: string) => unknown;
+    /** Custom transports by name. */
+    dispatchers?: Record<string, Dispatcher>;
+}
+export {};

@@ -1,0 +1,69 @@
+import type { RpcError } from '../messages/error.ts';
+import type { Received } from '../schema/standard.ts';
+import type { CallOptions, Status, StreamOptions } from './options.ts';
+import type { EventStream } from './stream.ts';
+/** A router or a contract, of which only the type is needed. */
+export interface Api {
+    readonly '~table': unknown;
+    readonly '~transport': string;
+}
+/** What a call can fail with. Check `declared`, then `code`, to narrow `data`. */
+export type CallError<Errors> = (RpcError & {
+    declared: false;
+}) | {
+    [Code in keyof Errors]: RpcError<Code & number, Received<Errors[Code]>> & {
+        declared: true;
+    };
+}[keyof Errors];
+export type SafeResult<Result, Errors> = {
+    success: true;
+    value: Result;
+} | {
+    success: false;
+    error: CallError<Errors>;
+};
+type None = Record<never, never>;
+/** Params may be left out where there are none, or all are optional. */
+export type Args<Params, Options> = undefined extends Params ? [params?: Params, options?: Options] : None extends Params ? [params?: Params, options?: Options] : [params: Params, options?: Options];
+/** As `Args`, at less cost to the compiler: a parameter that takes `void` may be left out. */
+type Omittable<Params> = undefined extends Params ? Params | void : None extends Params ? Params | void : Params;
+type Fixed = Omit<CallOptions, 'transport'>;
+export interface ProcedureClient<Params, Result, Errors, Kind, Transport> {
+    (params: Omittable<Params>, options?: CallOptions<Transport>): Promise<Result>;
+    /** Resolves with an `RpcError` instead of throwing it. An abort still rejects. */
+    $safe(...args: Args<Params, CallOptions<Transport>>): Promise<SafeResult<Result, Errors>>;
+    /** Sends it over the socket and wants no reply. Resolves once it is sent. */
+    $notify: 'ws' extends Transport ? (...args: Args<Params, Fixed>) => Promise<void> : never;
+    /** Calls it with an HTTP GET, which caches can answer. */
+    $get: [Kind, 'http'] extends ['get', Transport] ? (...args: Args<Params, Fixed>) => Promise<Result> : never;
+    /** The address that `$get` would ask. */
+    $url: [Kind, 'http'] extends ['get', Transport] ? (...args: Args<Params, never>) => URL : never;
+}
+export interface StreamClient<Params, Event, _Errors, Kind, Transport> {
+    $stream(...args: Args<Params, StreamOptions<Transport>>): EventStream<Event>;
+    /** An address for a browser's own `EventSource`. */
+    $url: [Kind, 'http'] extends ['get stream', Transport] ? (...args: Args<Params, never>) => URL : never;
+}
+interface Leaf<Kind = unknown, Transport = unknown> {
+    '~params': unknown;
+    '~result': unknown;
+    '~errors': unknown;
+    '~kind': Kind;
+    '~transport': Transport;
+}
+type TransportOf<T extends Leaf, Default> = [T['~transport']] extends [never] ? Default : T['~transport'];
+/** The first case is one of the third, and spares the compiler most of its work for most procedures. */
+type ClientOf<T, Default> = T extends Leaf<'post', never> ? ProcedureClient<T['~params'], T['~result'], T['~errors'], 'post', Default> : T extends Leaf<'stream' | 'get stream'> ? StreamClient<T['~params'], T['~result'], T['~errors'], T['~kind'], TransportOf<T, Default>> : T extends Leaf ? ProcedureClient<T['~params'], T['~result'], T['~errors'], T['~kind'], TransportOf<T, Default>> : GroupClient<T, Default>;
+export type GroupClient<T, Default> = {
+    readonly [K in keyof T]: ClientOf<T[K], Default>;
+};
+export interface ClientControls {
+    /** The state of the socket. */
+    readonly $status: Status;
+    /** Calls `listener` at each change of `$status`, until the function that this returns is called. */
+    $onStatus(listener: (status: Status) => unknown): () => void;
+    /** Fails every call and stream, under way or to come, and closes the socket. */
+    $close(): void;
+}
+export type Client<A extends Api> = GroupClient<A['~table'], A['~transport']> & ClientControls;
+export {};

@@ -1,0 +1,13 @@
+export { defineContract } from './client/contract.ts';
+export { RpcError } from './messages/error.ts';
+export type { Caller, Dispatched, RpcRequest } from './router/adapter.ts';
+export { createRpc } from './router/builder.ts';
+export type { Builder, HandlerArgument } from './router/builder-types.ts';
+export type { Contract } from './router/contract.ts';
+export { type WithId, withId } from './router/events.ts';
+export type { Limits } from './router/limits.ts';
+export type { App, ErrorSchemas, HandlerContext, Meta, Method, Middleware, MiddlewareContext, Passed, Procedure, } from './router/procedure.ts';
+export { pushStream } from './router/push-stream.ts';
+export { createRouter, type Router, type RouterInfo, type RouterOptions } from './router/router.ts';
+export type { ProcedureInfo } from './router/table.ts';
+export type { AnySchema, Input, Json, JsonValue, Output, Received, Schema, Transparent } from './schema/standard.ts';

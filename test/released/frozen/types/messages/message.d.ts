@@ -1,0 +1,28 @@
+export declare const PROTOCOL = "ARRIRPC/0.0.8";
+/** `CALL`, `CLOSE` and `CREDIT` name a procedure on their start line; the others are the whole of it. */
+export type MessageType = 'CALL' | 'CLOSE' | 'CREDIT' | 'SUCCESS' | 'FAILURE' | 'CONNECTION_START' | 'HEARTBEAT' | 'ES_START' | 'ES_EVENT' | 'ES_END';
+/** Header values by lower-case name. */
+export type MessageHeaders = Record<string, string>;
+/**
+ * One message of the protocol, in either direction.
+ *
+ * @example
+ * const call: Message = { type: 'CALL', procedure: 'books.getBook', id: '7', body: '{"bookId":"42"}' }
+ */
+export interface Message {
+    type: MessageType;
+    procedure?: string | undefined;
+    /** The `req-id` header. A call without one is a notification. */
+    id?: string | undefined;
+    /** Every header but `content-type` and `req-id`, in the order written. */
+    headers?: MessageHeaders | undefined;
+    /** JSON text. */
+    body?: string | undefined;
+}
+/** A call or stream under way, as seen by the side that started it. */
+export interface Exchange {
+    /** Stops it. No message follows. Harmless once it has ended. */
+    cancel(): void;
+    /** Lets a stream that was opened with `credit` send this many more events. */
+    grant?(events: number): void;
+}

@@ -1,0 +1,84 @@
+import type { DataTag, InfiniteData, QueryFunctionContext, SkipToken } from '@tanstack/query-core';
+import type { CallOptions, StreamOptions } from '../client/options.ts';
+import type { Args, CallError, ClientControls, ProcedureClient, StreamClient } from '../client/typed.ts';
+import type { Key } from './keys.ts';
+/** TanStack Query brings its own signal. */
+type ForCall<Transport> = Omit<CallOptions<Transport>, 'signal'>;
+type ForStream<Transport> = Omit<StreamOptions<Transport>, 'signal'>;
+/** A cache cannot hold `undefined`. */
+type Stored<Result> = Result extends undefined | void ? null : Result;
+/** Never set. It is where TanStack Query's hooks find the type of `error`. */
+export interface Failing<Failure> {
+    retryDelay?: (failures: number, error: Failure) => number;
+}
+/** What `useQuery` and its kin take. Spread it to add options. */
+export interface QueryOptions<Data, Failure, Skip = never> extends Failing<Failure> {
+    queryKey: DataTag<Key, Data, Failure>;
+    queryFn: ((context: QueryFunctionContext) => Promise<Data>) | Skip;
+}
+type PageOf<Result, Page> = (result: Result, results: Result[], page: Page, pages: Page[]) => Page | undefined | null;
+/** TanStack Query's own options for moving between pages. */
+export interface Paging<Result, Page> {
+    initialPageParam: Page;
+    getNextPageParam: PageOf<Result, Page>;
+    getPreviousPageParam?: PageOf<Result, Page>;
+}
+/** What `useInfiniteQuery` takes. */
+export interface InfiniteOptions<Result, Failure, Page> extends Paging<Result, Page>, Failing<Failure> {
+    queryKey: DataTag<Key, InfiniteData<Result, Page>, Failure>;
+    queryFn: (context: QueryFunctionContext<Key, Page>) => Promise<Result>;
+}
+/** What `useMutation` takes. `void` lets `mutate()` go without an argument. */
+export interface MutationOptions<Params, Result, Failure> extends Failing<Failure> {
+    mutationKey: Key;
+    mutationFn: (params: [] extends Args<Params, never> ? Params | void : Params) => Promise<Result>;
+}
+/** How events add up to a query's data. Each opening of the stream starts from `initial`, so leave that unchanged. */
+export interface Folding<Event, Data> {
+    initial: Data;
+    reduce: (data: Data, event: Event) => Data;
+}
+export type SwrKey<Params> = readonly [...unknown[], Params];
+export interface GroupQueries<Params = never> {
+    /** What the keys of everything below start with. On a procedure, some params narrow it to the queries with those. */
+    $key(params?: Partial<Params>): Key;
+    /** Picks the keys of everything below, for SWR's `mutate`. */
+    $swrFilter(): (key: unknown) => boolean;
+}
+/** The helpers of one procedure. */
+export interface ProcedureQueries<Params, Result, Failure, Transport> extends GroupQueries<Params> {
+    $queryOptions(...args: Args<Params, ForCall<Transport>>): QueryOptions<Stored<Result>, Failure>;
+    $queryOptions(params: Params | SkipToken, options?: ForCall<Transport>): QueryOptions<Stored<Result>, Failure, SkipToken>;
+    /** `paramsOf` makes each page's params. Those of the first page are the query's key. */
+    $infiniteOptions<Page>(paramsOf: (page: Page) => Params, paging: Paging<Stored<Result>, Page>, options?: ForCall<Transport>): InfiniteOptions<Stored<Result>, Failure, Page>;
+    $mutationOptions(options?: CallOptions<Transport>): MutationOptions<Params, Result, Failure>;
+    $swrKey(...args: Args<Params, never>): SwrKey<Params>;
+    $swrFetcher(options?: CallOptions<Transport>): (key: SwrKey<Params>) => Promise<Result>;
+}
+/** The helpers of one stream. */
+export interface StreamQueries<Params, Event, Failure, Transport> extends GroupQueries<Params> {
+    /** A query whose data is what `reduce` has made of the events so far. */
+    $streamOptions<Data>(params: Params, options: ForStream<Transport> & Folding<Event, Data>): QueryOptions<Stored<Data>, Failure>;
+    $streamOptions<Data>(params: Params | SkipToken, options: ForStream<Transport> & Folding<Event, Data>): QueryOptions<Stored<Data>, Failure, SkipToken>;
+    /** A query whose data is the latest event, or `null` if the stream ends without one. */
+    $streamOptions(...args: Args<Params, ForStream<Transport>>): QueryOptions<Stored<Event> | null, Failure>;
+    $streamOptions(params: Params | SkipToken, options?: ForStream<Transport>): QueryOptions<Stored<Event> | null, Failure, SkipToken>;
+    $swrKey(...args: Args<Params, never>): SwrKey<Params>;
+    /** The second argument of `useSWRSubscription`. */
+    $swrSubscriber(options?: StreamOptions<Transport>): (key: SwrKey<Params>, subscription: {
+        next: (error?: Failure | null, event?: Event) => void;
+    }) => () => void;
+}
+type QueriesOf<T> = '$safe' extends keyof T ? T extends ProcedureClient<infer Params, infer Result, infer Errors, infer _Kind, infer Transport> ? ProcedureQueries<Params, Result, CallError<Errors>, Transport> : never : T extends StreamClient<infer Params, infer Event, infer Errors, infer _Kind, infer Transport> ? StreamQueries<Params, Event, CallError<Errors>, Transport> : Queries<T>;
+/** What `createQueries` makes of a client. */
+export type Queries<C> = {
+    readonly [K in Exclude<keyof C, keyof ClientControls>]: QueriesOf<C[K]>;
+} & GroupQueries;
+/**
+ * What a procedure or stream of a client can fail with.
+ *
+ * @example
+ * useSWR<Book, ErrorOf<typeof client.books.getBook>>(key, fetcher)
+ */
+export type ErrorOf<T> = T extends ProcedureClient<infer _Params, infer _Result, infer Errors, infer _Kind, infer _Transport> ? CallError<Errors> : T extends StreamClient<infer _Params, infer _Event, infer Errors, infer _Kind, infer _Transport> ? CallError<Errors> : never;
+export {};

@@ -1,0 +1,51 @@
+import type { Exchange, Message, MessageHeaders } from '../messages/message.ts';
+import type { RawParams } from '../schema/reader.ts';
+/** One call, whichever transport brought it. A decoded `CALL` message is one as it is. */
+export interface RpcRequest extends RawParams {
+    procedure?: string | undefined;
+    /** Echoed in every reply. */
+    id?: string | undefined;
+    /** Headers that the message carried. They cannot stand in for those that only a browser or proxy may set. */
+    headers?: MessageHeaders | undefined;
+    /** How many events a stream may send before it waits for `grant`. Default: no limit. */
+    credit?: number | undefined;
+}
+/** The adapter's end of a call. One caller may serve all the calls of a connection. */
+export interface Caller {
+    /** The name that procedures list in `transport`. */
+    transport: string;
+    /**
+     * Takes the replies, perhaps before `dispatch` has returned: `SUCCESS` or `FAILURE`; or `ES_START`, any `ES_EVENT`s,
+     * perhaps `FAILURE`, and `ES_END`. It must neither throw nor change them.
+     */
+    send(message: Message): void;
+    env?: unknown;
+    /** The first `ctx`. */
+    ctx?: object | undefined;
+    /** Reads a header of the HTTP request or the upgrade, by its lower-case name. */
+    header?(name: string): string | null | undefined;
+    waitUntil?(work: Promise<unknown>): void;
+    /** Without it, setting a cookie is an error. */
+    setCookie?(cookie: string): void;
+    /** Handed to topic subscriptions, which hibernate with a socket object. */
+    host?: unknown;
+}
+/** A call or stream as its adapter holds it. */
+export interface Dispatched extends Exchange {
+    /** Whether its last reply has been sent, or it was cancelled. */
+    readonly ended: boolean;
+    grant(events: number): void;
+    /** All that `router.restore` needs, for a stream that may outlive the memory of its host. */
+    snapshot(): Snapshot | undefined;
+}
+export interface Snapshot {
+    id: string | undefined;
+    procedure: string;
+    /** Where the source is, in its own terms. */
+    address: unknown;
+    /** The id of the last event sent. */
+    cursor: string;
+    credit: number | undefined;
+    /** When `maxAge` is up, in milliseconds since the epoch. */
+    expires: number | undefined;
+}

@@ -1,0 +1,120 @@
+import type { RpcError } from '../messages/error.ts';
+import type { Input, Schema } from '../schema/standard.ts';
+export type Method = 'get' | 'post' | 'put' | 'patch' | 'delete';
+/** The schema of `data` for each error code that a procedure declares. */
+export type ErrorSchemas = {
+    [code: number]: Schema;
+};
+/** The types of an app, given to `createRpc`. */
+export interface App {
+    /** The type of `env`. */
+    Bindings?: unknown;
+    /** The first `ctx`, which an adapter's `context` option makes. */
+    Context?: object;
+}
+/** Anything that middleware should know of a procedure. Augment this interface to type its keys. */
+export interface Meta {
+    [key: string]: unknown;
+}
+/** How a procedure appears as an MCP tool. */
+export interface McpOptions {
+    /** Default: the procedure's name, with `_` for each dot. */
+    name?: string;
+    title?: string;
+    /** When and how an assistant should use the tool. Default: the procedure's `description`. */
+    description?: string;
+    /** Default: whether the method is `get`. */
+    readOnly?: boolean;
+    destructive?: boolean;
+    idempotent?: boolean;
+}
+/** The options of a procedure that have no bearing on its types. */
+export interface Details {
+    /** A REST route such as `/books/:bookId`, at which it is served as well. */
+    path?: string;
+    description?: string;
+    /** `true`, or a note that says what to use instead. */
+    deprecated?: boolean | string;
+    /** Groups in OpenAPI. Default: the group that holds the procedure. */
+    tags?: readonly string[];
+    meta?: Meta;
+    /** Offers it as an MCP tool. A string is the guidance for assistants. */
+    mcp?: boolean | string | McpOptions;
+}
+/** The options of a procedure, other than its handler. */
+export interface ProcedureOptions extends Details {
+    params?: Schema;
+    response?: Schema;
+    errors?: ErrorSchemas;
+    method?: Method;
+    transport?: string | readonly string[];
+}
+export interface StreamOptions {
+    /** Milliseconds after which the stream must be reopened, through the middleware, to deliver more. */
+    maxAge?: number;
+}
+/** What handlers and middleware both get. Its members are getters: destructure it, as spreading copies none of them. */
+export interface CallContext {
+    /** The procedure's name, such as `books.getBook`. */
+    readonly name: string;
+    readonly meta: Meta;
+    readonly transport: string;
+    readonly clientVersion: string | undefined;
+    /** Where a stream should go on from. */
+    readonly lastEventId: string | undefined;
+    /** Fires when the call is cut short. */
+    readonly signal: AbortSignal;
+    readonly header: (name: string) => string | undefined;
+    /** Sets a header of the reply. A stream must do so before its first event and its first wait. */
+    readonly setHeader: (name: string, value: string) => void;
+    /** Keeps work going after the reply. A rejection goes to `onError`. */
+    readonly waitUntil: (work: Promise<unknown>) => void;
+}
+/** Makes a declared error, to be thrown. */
+export type Fail<Errors> = <Code extends keyof Errors & number>(code: Code, message: string, ...data: undefined extends Input<Errors[Code]> ? [data?: Input<Errors[Code]>] : [data: Input<Errors[Code]>]) => RpcError<Code>;
+export interface HandlerContext<Params = unknown, Env = unknown, Ctx = object, Errors = ErrorSchemas> extends CallContext {
+    readonly params: Params;
+    readonly ctx: Ctx;
+    readonly env: Env;
+    readonly fail: Fail<Errors>;
+}
+export interface MiddlewareContext<Env = unknown, Ctx = object, Errors = ErrorSchemas> extends Omit<HandlerContext<unknown, Env, Ctx, Errors>, 'params'> {
+    /** Runs the rest of the call with `added` joined to `ctx`, and rejects if that fails. Call it once. */
+    readonly next: {
+        (): Promise<Passed<NothingAdded>>;
+        <Added extends object>(added: Added): Promise<Passed<Added>>;
+    };
+}
+/** Unlike `{}`, this is no supertype of what another branch adds, into which the compiler would fold that. */
+export type NothingAdded = {
+    '~nothing': true;
+};
+/** What `next` resolves with. Return it, so that the procedure learns the type of `ctx`. */
+export interface Passed<Added = object> {
+    readonly '~added': Added;
+}
+export type Nothing = undefined | void;
+export type Middleware<Env = unknown, Ctx = object, Added = object, Errors = ErrorSchemas> = (call: MiddlewareContext<Env, Ctx, Errors>) => Promise<object extends Added ? Passed | Nothing : Passed<Added>>;
+/** A procedure as the router reads it. */
+export interface Definition extends ProcedureOptions, StreamOptions {
+    stream: boolean;
+    middleware: readonly Middleware[];
+    handler: (call: HandlerContext) => unknown;
+}
+/** A procedure or stream, with the types that its callers see. `Transport` is `never` for the router's default. */
+export interface Procedure<Params = any, Result = unknown, Errors = unknown, Kind = Method | 'stream' | 'get stream', Transport = string, Needs = unknown> {
+    readonly '~definition': Definition;
+    readonly '~takes'?: (params: Params) => void;
+    readonly '~params': Params;
+    readonly '~result': Result;
+    readonly '~errors': Errors;
+    readonly '~kind': Kind;
+    readonly '~transport': Transport;
+    readonly '~app': Needs;
+}
+/** Procedures by name, in groups to any depth. */
+export interface Table {
+    readonly [name: string]: {
+        readonly '~definition': Definition;
+    } | Table;
+}
