@@ -7,6 +7,10 @@ import { type Limits, overLimit } from '../../router/limits.ts'
 const SIMPLE = /^(text\/plain|application\/x-www-form-urlencoded|multipart\/form-data|)\s*(;|$)/i
 const JSON_TYPE = /^(application|text)\/([\w.-]+\+)?json\s*(;|$)/i
 
+/** How much of a refused body is read and dropped, and for how many milliseconds. */
+const DISCARD_BYTES = 32 * 1024 * 1024
+const DISCARD_TIME = 2000
+
 export function needsPreflight(request: Request): boolean {
   return request.method !== 'POST' || !SIMPLE.test(request.headers.get('content-type') ?? '')
 }
@@ -14,7 +18,8 @@ export function needsPreflight(request: Request): boolean {
 async function readChunks(body: ReadableStream<Uint8Array>, limits: Limits): Promise<ArrayBuffer> {
   const chunks: Uint8Array[] = []
   let size = 0
-  for await (const chunk of body) {
+  // What is left after a refusal is for `discardBody`.
+  for await (const chunk of body.values({ preventCancel: true })) {
     size += chunk.length
     if (size > limits.maxBodyBytes) throw overLimit('maxBodyBytes', limits)
     chunks.push(chunk)
@@ -45,4 +50,28 @@ export async function readBody(request: HonoRequest, limits: Limits): Promise<st
     throw error instanceof RpcError ? error : new RpcError(400, 'The body could not be read to its end')
   }
   return decodeText(new Uint8Array(bytes), charset)
+}
+
+/**
+ * Drops what is left of a request's body. Await it before a refusal: workerd closes a connection whose request was not
+ * read to its end, and does not say so in the response. The sender would lose the refusal, or its next request.
+ */
+export async function discardBody(request: Request): Promise<void> {
+  if (Number(request.headers.get('content-length')) > DISCARD_BYTES) return
+  let timer: ReturnType<typeof setTimeout> | undefined
+  try {
+    const reader = request.body?.getReader()
+    if (!reader) return
+    timer = setTimeout(() => reader.cancel().catch(() => {}), DISCARD_TIME)
+    for (let size = 0; size <= DISCARD_BYTES; ) {
+      const { done, value } = await reader.read()
+      if (done) return
+      size += value.length
+    }
+    await reader.cancel()
+  } catch {
+    // It has been read already, or its sender has left. The refusal stands.
+  } finally {
+    clearTimeout(timer)
+  }
 }

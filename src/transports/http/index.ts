@@ -4,7 +4,7 @@ import { RpcError } from '../../messages/error.ts'
 import type { Router } from '../../router/router.ts'
 import { clip } from '../../schema/validation/validator.ts'
 import { type AdapterOptions, checkHeaderBytes, checkOrigin, type OptionsParameter } from '../admission.ts'
-import { needsPreflight, readBody } from './body.ts'
+import { discardBody, needsPreflight, readBody } from './body.ts'
 import { HttpCaller } from './caller.ts'
 import { createRoutes, locate } from './routes.ts'
 
@@ -25,6 +25,7 @@ export function httpAdapter(router: Router, { origins, context }: AdapterOptions
     await next()
     const isPlain = c.res.status === 404 && c.res.headers.get('content-type')?.startsWith('text/plain')
     if (!isPlain || (await c.res.clone().text()) !== '404 Not Found') return
+    await discardBody(c.req.raw)
     const allow = routes.allowed(path).join(', ')
     const caller = new HttpCaller(router, c)
     c.res = allow
@@ -53,6 +54,7 @@ export function httpAdapter(router: Router, { origins, context }: AdapterOptions
         credit: 1,
       })
     } catch (error) {
+      await discardBody(request)
       return caller.refuse(error)
     }
   })

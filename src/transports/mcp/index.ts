@@ -6,7 +6,7 @@ import { type Limits, overLimit } from '../../router/limits.ts'
 import type { Router } from '../../router/router.ts'
 import { parseJson } from '../../schema/values/reader.ts'
 import { type AdapterOptions, checkHeaderBytes, checkOrigin, type OptionsParameter, statusOf } from '../admission.ts'
-import { readBody } from '../http/body.ts'
+import { discardBody, readBody } from '../http/body.ts'
 import { answer, type Offer } from './server.ts'
 import { toolsOf } from './tools.ts'
 
@@ -76,6 +76,7 @@ export function mcpAdapter(router: Router, options: McpAdapterOptions = {}): Hon
       const response = await answer(offer, { router, c, ctx }, body)
       return c.newResponse(response.body, response)
     } catch (error) {
+      await discardBody(request)
       return refuse(c, error, code)
     }
   })
