@@ -4,8 +4,8 @@ import { convertV4MiniflareOptions, Miniflare } from 'miniflare'
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 
-/** Bundles a Worker as wrangler would. `entry` is a path from the project's root. */
-export async function bundleWorker(entry) {
+/** Bundles a Worker as wrangler would. `entry` is a path from the project's root, and `alias` is esbuild's. */
+export async function bundleWorker(entry, alias = {}) {
   const { outputFiles } = await build({
     absWorkingDir: ROOT,
     entryPoints: [entry],
@@ -15,15 +15,16 @@ export async function bundleWorker(entry) {
     conditions: ['workerd', 'worker', 'browser'],
     external: ['cloudflare:*'],
     tsconfig: 'tsconfig.json',
+    alias,
   })
   return outputFiles[0].text
 }
 
 /**
- * Runs a Worker in workerd on a loopback port. `objects` maps bindings to the SQLite-backed classes that it exports, and
- * the other options go to Miniflare. What the Worker logs is collected in `logs`.
+ * Runs a Worker in workerd on a loopback port. `objects` maps bindings to the SQLite-backed classes that it exports,
+ * `alias` goes to the bundler, and the other options go to Miniflare. What the Worker logs is collected in `logs`.
  */
-export async function startWorker(entry, { objects = {}, ...options } = {}) {
+export async function startWorker(entry, { objects = {}, alias, ...options } = {}) {
   const logs = []
   const miniflare = new Miniflare(
     convertV4MiniflareOptions({
@@ -31,7 +32,7 @@ export async function startWorker(entry, { objects = {}, ...options } = {}) {
       host: '127.0.0.1',
       cf: false,
       modules: true,
-      script: await bundleWorker(entry),
+      script: await bundleWorker(entry, alias),
       compatibilityDate: '2026-12-01',
       compatibilityFlags: ['no_nodejs_compat', 'no_nodejs_compat_v2'],
       durableObjects: Object.fromEntries(

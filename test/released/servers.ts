@@ -1,0 +1,12 @@
+import { startWorker } from '../support/workerd.ts'
+
+const SERVER_ENTRIES = ['edgemux', 'edgemux/http', 'edgemux/ws', 'edgemux/cloudflare']
+export const AS_RELEASED = Object.fromEntries(
+  SERVER_ENTRIES.map((entry) => [entry, './test/released/frozen/server.js']),
+)
+
+/** Runs worker.ts on today's source, or with `AS_RELEASED` on the release. */
+export const startServer = (alias = {}) =>
+  startWorker('test/released/worker.ts', { alias, objects: { SOCKETS: 'Sockets', TOPICS: 'Topics' } })
+
+export const eventOf = (n) => ({ n, at: new Date(n), big: 2n ** 60n + BigInt(n), text: 'größe 🌍\n\u001e' })
