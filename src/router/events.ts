@@ -1,5 +1,4 @@
 import { CONTROL } from '../messages/headers.ts'
-import type { Call } from './call.ts'
 
 /** An event with the id from which its stream can resume. */
 export class WithId<Event = unknown> {
@@ -25,40 +24,4 @@ export function withId<Event>(event: Event, id: string): WithId<Event> {
     throw new TypeError('An event id is a string that is not empty, with no control character or surrounding space')
   }
   return new WithId(event, id)
-}
-
-/** The method of a source that has a position before its first event, as a topic subscription does. */
-export const OPEN = Symbol.for('edgemux.open')
-
-export interface Resumable {
-  [OPEN](call: { lastEventId: string | undefined; env: unknown; host: unknown }): Promise<Opened>
-}
-
-export interface Opened {
-  /** The id to resume from until an event has been delivered. */
-  cursor: string
-  events: AsyncIterator<unknown>
-  /** Plain data from which the host can open the source again, if the stream may outlive the host's memory. */
-  address?: unknown
-}
-
-/** A source throws this to have the client reopen the stream from its last event id. */
-export class Interruption extends Error {}
-
-let pulling: Call | undefined
-
-/**
- * An async generator that waits in `for await` takes no `return()` until its source yields, which an idle source never
- * does. So sources ask which call is pulling them, and end when it does.
- */
-export const pullingCall = (): Call | undefined => pulling
-
-export function pull<T>(events: AsyncIterator<T>, call: Call): Promise<IteratorResult<T>> {
-  const outer = pulling
-  pulling = call
-  try {
-    return events.next()
-  } finally {
-    pulling = outer
-  }
 }

@@ -1,9 +1,19 @@
 import { RpcError } from '../messages/error.ts'
 import { DECLARED, REOPEN } from '../messages/headers.ts'
 import { writeJson } from '../messages/json.ts'
-import type { Message, MessageHeaders } from '../messages/message.ts'
-import type { Writer } from '../schema/values/writer.ts'
-import { Interruption } from './events.ts'
+import type { MessageHeaders } from '../messages/message.ts'
+import type { Writer, Written } from '../schema/values/writer.ts'
+import { Interruption } from './source.ts'
+
+/** What a caller may be told of an error. Nothing in it is secret, and writing it cannot fail. */
+export interface Failure {
+  code: number
+  message: string
+  /** As JSON already, because data that cannot be written makes it another failure. */
+  data?: Written
+  stack?: string | undefined
+  headers?: MessageHeaders | undefined
+}
 
 /** Where an unexpected error happened. `name` is missing outside a procedure. */
 export interface ErrorSite {
@@ -34,38 +44,38 @@ export function reporterOf(onError: (error: unknown, site: ErrorSite) => unknown
 const isDeliberate = (error: unknown): error is RpcError =>
   error instanceof RpcError && Number.isSafeInteger(error.code) && error.code !== 0
 
-function messageOf(error: RpcError, data: string | undefined, stack: unknown, headers?: MessageHeaders): Message {
-  let body = `{"code":${error.code},"message":${JSON.stringify(error.message)}`
-  if (data !== undefined) body += `,"data":${data}`
-  if (typeof stack === 'string') body += `,"stack":${JSON.stringify(stack.split('\n'))}`
-  return { type: 'FAILURE', headers, body: `${body}}` }
+function stackOf(error: unknown, { debug }: Reporting): string | undefined {
+  return debug && error instanceof Error && typeof error.stack === 'string' ? error.stack : undefined
 }
 
-/** The `FAILURE` for anything thrown. Only an `RpcError` tells the caller more than that something went wrong. */
-export function failureOf(error: unknown, reporting: Reporting, site: ErrorSite): Message {
-  const stack = reporting.debug && error instanceof Error && error.stack
-  if (error instanceof Interruption) {
-    return messageOf(new RpcError(503, error.message), undefined, stack, { [REOPEN]: 'true' })
-  }
+/** Anything can be assigned to an error's `message`, and not everything can be written. */
+function toldBy({ code, message }: RpcError, data: Written, stack: string | undefined): Failure {
+  return { code, message: String(message), data, stack }
+}
+
+/** The failure for anything thrown. Only an `RpcError` tells the caller more than that something went wrong. */
+export function failureOf(error: unknown, reporting: Reporting, site: ErrorSite): Failure {
+  const stack = stackOf(error, reporting)
+  if (error instanceof Interruption) return { code: 503, message: error.message, stack, headers: { [REOPEN]: 'true' } }
   try {
-    if (isDeliberate(error)) return messageOf(error, writeJson(error.data), stack)
+    if (isDeliberate(error)) return toldBy(error, writeJson(error.data), stack)
     reporting.report(error, site)
   } catch (unwritable) {
     reporting.report(unwritable, site)
   }
-  return messageOf(new RpcError(500, 'Internal server error'), undefined, stack)
+  return { code: 500, message: 'Internal server error', stack }
 }
 
-/** The `FAILURE` for an error whose code the procedure declares, marked as declared if its data fits. */
+/** The failure for an error whose code the procedure declares, marked as declared if its data fits. */
 export async function declaredFailureOf(
   error: RpcError,
   writer: Writer,
   reporting: Reporting,
   site: ErrorSite,
-): Promise<Message> {
+): Promise<Failure> {
   try {
     const data = await writer.write(error.data)
-    return messageOf(error, data, reporting.debug && error.stack, { [DECLARED]: 'true', ...writer.headers })
+    return { ...toldBy(error, data, stackOf(error, reporting)), headers: { [DECLARED]: 'true', ...writer.headers } }
   } catch (misfit) {
     return failureOf(error instanceof DeclaredError ? misfit : error, reporting, site)
   }

@@ -3,7 +3,6 @@ import type { Written } from '../schema/values/writer.ts'
 import type { Call } from './call.ts'
 import { Context } from './context.ts'
 import type { Passed } from './procedure.ts'
-import { Pump } from './pump.ts'
 
 /** Each step returns a promise only where it had to wait, so a synchronous procedure is answered within `dispatch`. */
 type Step = Written | Promise<Written>
@@ -18,9 +17,9 @@ export function run(call: Call): void {
   } catch (error) {
     return void call.fail(error)
   }
-  if (!(body instanceof Promise)) return void call.succeed(body)
+  if (!(body instanceof Promise)) return void call.answer(body)
   body.then(
-    (written) => call.succeed(written),
+    (written) => call.answer(written),
     (error) => call.fail(error),
   )
 }
@@ -74,7 +73,6 @@ function respond(call: Call, result: unknown): Step {
   // As `return fail(...)` would otherwise be a success.
   if (result instanceof RpcError) throw result
   if (!call.entry.info.stream) return call.ended ? undefined : call.entry.response.write(result)
-  call.pump = new Pump(call, result)
-  if (call.ended) call.pump.stop()
+  call.holdSource(result)
   return undefined
 }

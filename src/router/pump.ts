@@ -1,6 +1,8 @@
-import type { Snapshot } from './adapter.ts'
-import type { Call } from './call.ts'
-import { Interruption, OPEN, pull, type Resumable, WithId } from './events.ts'
+import type { Written } from '../schema/values/writer.ts'
+import type { Caller, Snapshot } from './adapter.ts'
+import { WithId } from './events.ts'
+import { Interruption, OPEN, type Puller, pull, type Resumable } from './source.ts'
+import type { Entry } from './table.ts'
 
 /**
  * How much a stream sends before it lets the event loop turn, in characters, with each event counted as 256 more. A
@@ -12,153 +14,227 @@ const EVENT_COST = 256
 /** `setTimeout` fires at once when given more. */
 const MAX_DELAY = 2 ** 31 - 1
 
-/** Moves the events of one stream from its source to its caller, as far as the call's credit goes. */
-export class Pump {
-  /** Whether `ES_START` has been sent. */
-  started = false
-  /**
-   * A source that the handler reads sets this while it opens, so that the stream does not start ahead of it. It resolves
-   * with the id to resume from, if the source knows one.
-   */
-  opening: Promise<string | undefined> | undefined
-  readonly #call: Call
-  readonly #source: AsyncIterable<unknown>
+/**
+ * - `empty`: the handler has not returned a source yet.
+ * - `holding`: it has, and middleware may still refuse the call.
+ * - `starting`: the source is opened or read, and a failure is still that of the request itself.
+ * - `flowing`: the caller knows that the stream has started. A restored stream begins here.
+ * - `stopped`: the source and the timers are released. Any state can lead here.
+ */
+type State = 'empty' | 'holding' | 'starting' | 'flowing' | 'stopped'
+
+/** What a pump asks of its call, which sends every reply and alone ends the stream. */
+export interface PumpOwner {
+  readonly entry: Entry
+  readonly caller: Pick<Caller, 'env' | 'host'>
+  readonly lastEventId: string | undefined
+  readonly signal: AbortSignal
+  startStream(cursor: string | undefined): void
+  sendEvent(body: Written, eventId: string | undefined): void
+  finishStream(): void
+  fail(error: unknown): void
+  waitUntil(work: Promise<unknown>): void
+}
+
+/** Owns one stream's source, credit and timers, and moves its events to the call as far as the credit goes. */
+export class Pump implements Puller {
+  readonly #owner: PumpOwner
+  #state: State = 'empty'
+  /** Events that may still be sent. */
+  #credit: number
+  /** A source that has to be opened before it gives `#events`. */
+  #resumable: Resumable | undefined
   #events: AsyncIterator<unknown> | undefined
+  /** Settles once the sources that the handler reads are open. */
+  #sourcesOpen: Promise<string | undefined> | undefined
   #address: unknown
   #cursor: string | undefined
   #expires: number | undefined
-  #resume: (() => void) | undefined
+  #onCredit: (() => void) | undefined
   #startTimer: ReturnType<typeof setTimeout> | undefined
   #ageTimer: ReturnType<typeof setTimeout> | undefined
 
-  constructor(call: Call, source: unknown, restored?: Snapshot) {
-    if (typeof (source as AsyncIterable<unknown> | undefined)?.[Symbol.asyncIterator] !== 'function') {
-      throw new TypeError(`The handler of ${call.entry.info.name} must return an async iterable`)
-    }
-    const { maxAge } = call.entry.info
-    this.#call = call
-    this.#source = source as AsyncIterable<unknown>
-    if (!(OPEN in this.#source)) this.#events = this.#source[Symbol.asyncIterator]()
-    this.#expires = restored ? restored.expires : maxAge && Date.now() + maxAge
-    this.#cursor = restored?.cursor
-    this.#address = restored?.address
-    this.started = !!restored
+  constructor(owner: PumpOwner, credit = Number.POSITIVE_INFINITY) {
+    this.#owner = owner
+    this.#credit = credit
   }
 
-  /** Resolves once the source is open. The events flow on after that. */
+  get env(): unknown {
+    return this.#owner.caller.env
+  }
+
+  get host(): unknown {
+    return this.#owner.caller.host
+  }
+
+  get lastEventId(): string | undefined {
+    return this.#owner.lastEventId
+  }
+
+  get signal(): AbortSignal {
+    return this.#owner.signal
+  }
+
+  get hasSource(): boolean {
+    return this.#state !== 'empty' && this.#state !== 'stopped'
+  }
+
+  get #stopped(): boolean {
+    return this.#state === 'stopped'
+  }
+
+  startAfter(opened: Promise<string | undefined>): void {
+    const earlier = this.#sourcesOpen
+    this.#sourcesOpen = earlier ? Promise.all([earlier, opened]).then(() => undefined) : opened
+    // The handler gets the failure, from the source that it reads.
+    this.#sourcesOpen.catch(() => {})
+  }
+
+  /** Takes what the handler returned. A source that comes too late is released. */
+  hold(returned: unknown): void {
+    const { name, maxAge } = this.#owner.entry.info
+    const source = returned as AsyncIterable<unknown> | undefined
+    if (typeof source?.[Symbol.asyncIterator] !== 'function') {
+      throw new TypeError(`The handler of ${name} must return an async iterable`)
+    }
+    if (OPEN in source) this.#resumable = source as Resumable
+    else this.#events = source[Symbol.asyncIterator]()
+    this.#expires = maxAge && Date.now() + maxAge
+    if (this.#stopped) this.#releaseSource()
+    else this.#state = 'holding'
+  }
+
+  /** Resolves once the source that it holds is open. The events flow on after that. */
   async run(): Promise<void> {
-    const call = this.#call
+    this.#state = 'starting'
+    if (!this.#resumable) {
+      // A handler that throws at once fails the request itself, with its status. One that waits has started.
+      this.#startTimer = setTimeout(() => this.#startOnceOpen())
+      return this.#begin()
+    }
     try {
-      if (!this.#events) await this.#open(this.#source as unknown as Resumable)
+      const { events, cursor, address } = await this.#resumable[OPEN](this)
+      this.#events = events
+      this.#cursor = cursor
+      this.#address = address
     } catch (error) {
-      return call.fail(error)
+      return this.#owner.fail(error)
     }
-    if (call.ended) return this.stop()
-    // A handler that throws at once fails the request itself, with its status. One that waits has started.
-    const start = (cursor?: string): void => {
-      if (!this.started) this.#cursor = cursor
-      this.#start()
-    }
-    if (!this.started) this.#startTimer = setTimeout(() => this.opening?.then(start, () => {}) ?? start())
+    this.#start(this.#cursor)
+    if (this.#stopped) this.#releaseSource()
+    else this.#begin()
+  }
+
+  restore({ address, cursor, expires }: Snapshot, source: AsyncIterable<unknown>): void {
+    this.#state = 'flowing'
+    this.#events = source[Symbol.asyncIterator]()
+    this.#address = address
+    this.#cursor = cursor
+    this.#expires = expires
+    this.#begin()
+  }
+
+  #begin(): void {
     // A timer would keep a host awake that could hibernate. There, age is checked as each event comes.
     if (this.#expires && !this.#address) {
       const left = this.#expires - Date.now()
       if (left <= MAX_DELAY) this.#ageTimer = setTimeout(() => this.#expire(), left)
     }
-    this.#flow(this.#events as AsyncIterator<unknown>).catch((error) => call.fail(error))
+    this.#flow(this.#events as AsyncIterator<unknown>).catch((error) => this.#owner.fail(error))
   }
 
-  async #open(source: Resumable): Promise<void> {
-    const { caller, lastEventId } = this.#call
-    const opened = await source[OPEN]({ lastEventId: this.#cursor ?? lastEventId, env: caller.env, host: caller.host })
-    this.#events = opened.events
-    this.#cursor = opened.cursor
-    this.#address = opened.address
-    this.#start()
+  #startOnceOpen(): void {
+    if (!this.#sourcesOpen) return void this.#start()
+    this.#sourcesOpen.then(
+      (cursor) => this.#start(cursor),
+      () => {},
+    )
   }
 
-  #start(): void {
-    const call = this.#call
+  #start(cursor?: string): void {
+    if (this.#state !== 'starting') return
+    this.#state = 'flowing'
     clearTimeout(this.#startTimer)
-    if (this.started || call.ended) return
-    this.started = true
-    const types = call.entry.response.headers
-    const headers = call.headersWith(this.#cursor === undefined ? types : { ...types, 'event-id': this.#cursor })
-    call.caller.send({ type: 'ES_START', id: call.request.id, headers })
+    this.#owner.startStream(cursor)
   }
 
   #expire(): void {
     this.#start()
-    this.#call.fail(new Interruption('The stream is past its maxAge: reopen it'))
+    this.#owner.fail(new Interruption('The stream is past its maxAge: reopen it'))
   }
 
   async #flow(events: AsyncIterator<unknown>): Promise<void> {
-    const call = this.#call
-    const { caller, entry } = call
-    const { id } = call.request
+    const owner = this.#owner
+    const { response } = owner.entry
     let burst = 0
 
-    while (!call.ended) {
-      if (call.credit < 1 || burst > BURST) {
+    while (!this.#stopped) {
+      if (this.#credit < 1 || burst > BURST) {
         burst = 0
         await new Promise<void>((resolve) => {
-          if (call.credit < 1) this.#resume = resolve
+          if (this.#credit < 1) this.#onCredit = resolve
           else setTimeout(resolve)
         })
         continue
       }
 
-      const { done, value } = await pull(events, call)
-      if (call.ended) return
+      const { done, value } = await pull(events, this)
+      if (this.#stopped) return
       if (done) return this.#finish()
       const eventId = value instanceof WithId ? value.id : undefined
-      let body = entry.response.write(eventId === undefined ? value : (value as WithId).event)
+      let body = response.write(eventId === undefined ? value : (value as WithId).event)
       if (body instanceof Promise) body = await body
-      if (call.ended) return
+      if (this.#stopped) return
       if (this.#expires && Date.now() >= this.#expires) return this.#expire()
 
-      if (!this.started) this.#start()
-      call.credit--
+      this.#start()
+      this.#credit--
       burst += EVENT_COST + (body?.length ?? 0)
       this.#cursor = eventId
-      const headers = eventId === undefined ? undefined : { 'event-id': eventId }
-      caller.send({ type: 'ES_EVENT', procedure: undefined, id, headers, body })
+      owner.sendEvent(body, eventId)
     }
   }
 
   #finish(): void {
-    const call = this.#call
+    // A source that has ended by itself needs no `return()`.
+    this.#events = undefined
     this.#start()
-    this.#events = undefined
-    this.stop()
-    call.ended = true
-    call.caller.send({ type: 'ES_END', id: call.request.id, headers: { reason: 'done' } })
+    this.#owner.finishStream()
   }
 
-  wake(): void {
-    this.#resume?.()
-    this.#resume = undefined
+  grant(events: number): void {
+    this.#credit += events
+    this.#wake()
   }
 
-  /** Releases the source and the timers. */
+  #wake(): void {
+    this.#onCredit?.()
+    this.#onCredit = undefined
+  }
+
+  /** Releases the source and the timers. Only the call does this. */
   stop(): void {
-    const events = this.#events
-    this.#events = undefined
+    this.#state = 'stopped'
     clearTimeout(this.#startTimer)
     clearTimeout(this.#ageTimer)
-    this.wake()
-    if (events) this.#call.waitUntil((async () => events.return?.())())
+    this.#wake()
+    this.#releaseSource()
   }
 
-  snapshot(): Snapshot | undefined {
+  #releaseSource(): void {
+    const events = this.#events
+    this.#events = undefined
+    if (events) this.#owner.waitUntil((async () => events.return?.())())
+  }
+
+  snapshot(id: string | undefined): Snapshot | undefined {
     if (!this.#address || this.#cursor === undefined) return undefined
-    const { request, entry, credit } = this.#call
     return {
-      id: request.id,
-      procedure: entry.info.name,
+      id,
+      procedure: this.#owner.entry.info.name,
       address: this.#address,
       cursor: this.#cursor,
-      credit: Number.isFinite(credit) ? credit : undefined,
+      credit: Number.isFinite(this.#credit) ? this.#credit : undefined,
       expires: this.#expires,
     }
   }

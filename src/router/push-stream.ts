@@ -1,6 +1,7 @@
 import { RpcError } from '../messages/error.ts'
 import { createQueue } from '../messages/queue.ts'
-import { pullingCall, type WithId } from './events.ts'
+import type { WithId } from './events.ts'
+import { currentPuller } from './source.ts'
 
 export interface PushControls<Event> {
   push(event: Event | WithId<Event>): void
@@ -70,7 +71,7 @@ export function pushStream<Event>(
     },
     async next() {
       if (!watched && !cleaned) {
-        watched = signal ?? pullingCall()?.signal
+        watched = signal ?? currentPuller()?.signal
         if (watched?.aborted) stop()
         else watched?.addEventListener('abort', stop)
       }

@@ -6,11 +6,11 @@ import { clip } from '../schema/validation/validator.ts'
 import type { Caller, Dispatched, RpcRequest, Snapshot } from './adapter.ts'
 import { Call, type Settings } from './call.ts'
 import { type ContractGroup, checkContract, type Implementation } from './contract.ts'
-import { type ErrorSite, failureOf, reporterOf } from './failure.ts'
+import { type ErrorSite, type Failure, failureOf, reporterOf } from './failure.ts'
+import { failureReply } from './failure-reply.ts'
 import { type Limits, limitsOf, overLimit } from './limits.ts'
 import { run } from './pipeline.ts'
 import type { App, Middleware, Table } from './procedure.ts'
-import { Pump } from './pump.ts'
 import { entriesOf, type ProcedureInfo } from './table.ts'
 
 export interface RouterInfo {
@@ -65,6 +65,15 @@ export interface Router<T = unknown, Transport = string> {
   restore(snapshot: Snapshot, source: AsyncIterable<unknown>, caller: Caller): Dispatched
   /** The `FAILURE` for an error in an adapter. Anything but an `RpcError` goes to `onError` and becomes a 500. */
   failure(error: unknown, site?: ErrorSite): Message
+  /**
+   * Gives `onError` an error in an adapter that no reply will carry. Never throws.
+   *
+   * @example
+   * port.onmessageerror = () => router.report(new Error('A message could not be read'), { transport: 'port' })
+   */
+  report(error: unknown, site?: ErrorSite): void
+  /** As `failure`, for an adapter that writes the failure in a form of its own. */
+  '~failureOf'(error: unknown, site: ErrorSite): Failure
 }
 
 const REFUSED: Dispatched = { ended: true, cancel() {}, grant() {}, snapshot: () => undefined }
@@ -96,8 +105,6 @@ export function createRouter(table: Table, given?: object): Omit<Router, '~table
   const procedures = Array.from(entries.values(), (entry) => entry.info)
   if (contract) checkContract(contract as ContractGroup, procedures)
 
-  const failure = (error: unknown, site: ErrorSite = {}): Message => failureOf(error, settings, site)
-
   /** The call, unless it was refused before anything ran. */
   function admit(request: RpcRequest, caller: Caller): Call | undefined {
     const { procedure = '', id } = request
@@ -115,7 +122,7 @@ export function createRouter(table: Table, given?: object): Omit<Router, '~table
     } else {
       return new Call(settings, entry, request, caller)
     }
-    caller.send({ ...failure(error), id, headers })
+    caller.send(failureReply(failureOf(error, settings, {}), { id, headers }))
     return undefined
   }
 
@@ -124,7 +131,9 @@ export function createRouter(table: Table, given?: object): Omit<Router, '~table
     info,
     limits,
     heartbeatInterval,
-    failure,
+    failure: (error, site = {}) => failureReply(failureOf(error, settings, site)),
+    report: (error, site = {}) => void settings.report(error, site),
+    '~failureOf': (error, site) => failureOf(error, settings, site),
     dispatch(request, caller) {
       const call = admit(request, caller)
       if (call) run(call)
@@ -136,8 +145,7 @@ export function createRouter(table: Table, given?: object): Omit<Router, '~table
         void source[Symbol.asyncIterator]().return?.()
         return REFUSED
       }
-      call.pump = new Pump(call, source, snapshot)
-      call.succeed(undefined)
+      call.restore(snapshot, source)
       return call
     },
   }

@@ -1,7 +1,8 @@
 import type { Context } from 'hono'
 import { RpcError } from '../messages/error.ts'
-import type { Message } from '../messages/message.ts'
 import { exceedsBytes } from '../messages/text.ts'
+import type { Failure } from '../router/failure.ts'
+import { writeFailure } from '../router/failure-reply.ts'
 import { type Limits, overLimit } from '../router/limits.ts'
 import type { AppOf } from '../router/router.ts'
 import { clip } from '../schema/validation/validator.ts'
@@ -46,14 +47,14 @@ export function checkHeaderBytes(request: Request, limits: Limits): void {
   if (exceedsBytes(lines, limits.maxHeaderBytes)) throw overLimit('maxHeaderBytes', limits)
 }
 
-/** The HTTP status of a `FAILURE`, whose body starts with its code. */
-export function statusOf({ body = '' }: Message): number {
-  const code = Number.parseInt(body.slice('{"code":'.length), 10)
-  return code >= 400 && code <= 599 ? code : 500
-}
+/** Whether a failure's code is an HTTP status, and not a number of the app's own. */
+export const isStatus = (code: number): boolean => code >= 400 && code <= 599
 
-export function failureResponse(failure: Message): Response {
-  return new Response(failure.body, { status: statusOf(failure), headers: { 'content-type': 'application/json' } })
+export const statusOf = ({ code }: Pick<Failure, 'code'>): number => (isStatus(code) ? code : 500)
+
+export function failureResponse(failure: Failure): Response {
+  const headers = { 'content-type': 'application/json' }
+  return new Response(writeFailure(failure), { status: statusOf(failure), headers })
 }
 
 /** Keeps a Worker running for `work`. Other runtimes run on anyway, and Hono throws when asked for their context. */

@@ -112,7 +112,7 @@ export class DurableConnection {
       try {
         this.#save()
       } catch (error) {
-        this.#shared.router.failure(error, { transport: 'ws' })
+        this.#shared.router.report(error, { transport: 'ws' })
         this.#connection.close(1011, 'The connection could not be saved')
       }
     })

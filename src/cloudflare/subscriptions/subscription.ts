@@ -1,5 +1,6 @@
 import { env as workerEnv } from 'cloudflare:workers'
-import { OPEN, type Opened, pullingCall, type Resumable, WithId } from '../../router/events.ts'
+import { WithId } from '../../router/events.ts'
+import { currentPuller, OPEN, type Opened, type Puller, type Resumable } from '../../router/source.ts'
 import type { TopicAddress } from '../topics/topic-link.ts'
 import type { Host } from './feeds.ts'
 import { LogReader } from './log-reader.ts'
@@ -83,7 +84,7 @@ export class TopicSubscription implements Resumable {
     return new TopicSubscription({ ...this.#source, steps: [...this.#source.steps, change] })
   }
 
-  async [OPEN]({ lastEventId, env, host }: Parameters<Resumable[typeof OPEN]>[0]): Promise<Opened> {
+  async [OPEN]({ lastEventId, env, host }: Puller): Promise<Opened> {
     const source = this.#source
     const reader = new LogReader(env ?? workerEnv, source.topic)
     // A resuming client is further on than the place at which the handler first started it.
@@ -93,17 +94,12 @@ export class TopicSubscription implements Resumable {
   }
 
   [Symbol.asyncIterator](): AsyncIterator<unknown> {
-    const call = pullingCall()
-    const reader = new LogReader(call?.caller.env ?? workerEnv, this.#source.topic)
-    const opened = reader.open(this.lastEventId, call?.caller.host as Host | undefined)
-    if (call?.pump) {
-      const { pump } = call
-      // A handler that hands the call's `lastEventId` to its only subscription resumes from the topic's ids.
-      const leads = !pump.opening && 'lastEventId' in this.#source && !this.lastEventId && !call.lastEventId
-      const opening = Promise.all([opened, pump.opening]).then(([cursor]) => (leads ? cursor : undefined))
-      opening.catch(() => {})
-      pump.opening = opening
-    }
+    const puller = currentPuller()
+    const reader = new LogReader(puller?.env ?? workerEnv, this.#source.topic)
+    const opened = reader.open(this.lastEventId, puller?.host as Host | undefined)
+    // A handler that hands the call's `lastEventId` to its subscription resumes from the topic's ids.
+    const leads = 'lastEventId' in this.#source && !this.lastEventId && !puller?.lastEventId
+    puller?.startAfter(opened.then((cursor) => (leads ? cursor : undefined)))
     const events = eventsOf(reader, this.#source)
     let watched: AbortSignal | undefined
     const close = async (): Promise<IteratorReturnResult<undefined>> => {
@@ -117,7 +113,7 @@ export class TopicSubscription implements Resumable {
 
     return {
       next: () => {
-        watched ??= (call ?? pullingCall())?.signal
+        watched ??= (puller ?? currentPuller())?.signal
         if (watched?.aborted) void close()
         else watched?.addEventListener('abort', close)
         const result = turn.then(async () => {

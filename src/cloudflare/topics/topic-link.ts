@@ -1,4 +1,4 @@
-import { Interruption } from '../../router/events.ts'
+import { Interruption } from '../../router/source.ts'
 import { answerClose } from '../../transports/ws/worker-socket.ts'
 import { namespaceOf } from '../binding.ts'
 import type { Entry, Extent } from './log.ts'

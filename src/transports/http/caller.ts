@@ -3,6 +3,7 @@ import type { StatusCode } from 'hono/utils/http-status'
 import { DECLARED, ENCODED_LAST_EVENT_ID, TRANSPORTS, TYPES } from '../../messages/headers.ts'
 import type { Message, MessageHeaders } from '../../messages/message.ts'
 import type { Caller, Dispatched, RpcRequest } from '../../router/adapter.ts'
+import { failureIn, failureReply } from '../../router/failure-reply.ts'
 import type { Router } from '../../router/router.ts'
 import { decodeComponent } from '../../schema/values/query.ts'
 import { keepAlive, statusOf, waitUntil } from '../admission.ts'
@@ -63,7 +64,8 @@ export class HttpCaller implements Caller {
   }
 
   refuse(error: unknown, headers?: MessageHeaders): Response {
-    return this.#responseTo({ ...this.#router.failure(error, { transport: 'http' }), headers })
+    const failure = this.#router['~failureOf'](error, { transport: 'http' })
+    return this.#responseTo(failureReply(failure, { headers }))
   }
 
   send(message: Message): void {
@@ -92,7 +94,7 @@ export class HttpCaller implements Caller {
       c.header('access-control-expose-headers', EXPOSED, { append: true })
     }
     if (type === 'ES_START') return this.#startStream(message)
-    const status = type === 'SUCCESS' ? 200 : (statusOf(message) as StatusCode)
+    const status = type === 'SUCCESS' ? 200 : (statusOf(failureIn(message)) as StatusCode)
     return c.newResponse(body, status, { 'content-type': 'application/json', ...message.headers })
   }
 

@@ -2,6 +2,7 @@ import { INVALID_REQUEST, PARSE_ERROR } from '@modelcontextprotocol/server'
 import { type Context, Hono } from 'hono'
 import type { ContentfulStatusCode } from 'hono/utils/http-status'
 import { RpcError } from '../../messages/error.ts'
+import { writeFailure } from '../../router/failure-reply.ts'
 import { type Limits, overLimit } from '../../router/limits.ts'
 import type { Router } from '../../router/router.ts'
 import { parseJson } from '../../schema/values/reader.ts'
@@ -48,10 +49,10 @@ export function mcpAdapter(router: Router, options: McpAdapterOptions = {}): Hon
 
   /** Turns a request away before any tool is chosen, with the failure's status. */
   function refuse(c: Context, error: unknown, code: number): Response {
-    const failure = router.failure(error, { transport: 'mcp' })
-    const data = JSON.parse(failure.body as string)
+    const failure = router['~failureOf'](error, { transport: 'mcp' })
+    const refusal = `{"code":${code},"message":${JSON.stringify(failure.message)},"data":${writeFailure(failure)}}`
     const status = statusOf(failure) as ContentfulStatusCode
-    return c.json({ jsonrpc: '2.0', id: null, error: { code, message: data.message, data } }, status)
+    return c.body(`{"jsonrpc":"2.0","id":null,"error":${refusal}}`, status, { 'content-type': 'application/json' })
   }
 
   return new Hono().all(path, async (c: Context) => {

@@ -29,7 +29,7 @@ function createServer(offer: Offer, visit: Visit): Server {
       offer.listing ??= Array.from(tools.values(), (tool) => tool.list())
       return { tools: offer.listing }
     } catch (error) {
-      const { message } = JSON.parse(visit.router.failure(error, { transport: 'mcp' }).body as string)
+      const { message } = visit.router['~failureOf'](error, { transport: 'mcp' })
       throw new ProtocolError(ProtocolErrorCode.InternalError, message)
     }
   })

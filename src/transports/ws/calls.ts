@@ -37,7 +37,7 @@ export class Calls {
       // Its sender waits for no reply, so the app has to hear of it. Once is enough.
       if (id === undefined && !this.#hasDropped) {
         this.#hasDropped = true
-        this.#router.failure(new Error(`Notifications are being dropped. ${refusal.message}`))
+        this.#router.report(new Error(`Notifications are being dropped. ${refusal.message}`))
       }
       throw refusal
     }

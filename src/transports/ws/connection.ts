@@ -9,6 +9,7 @@ import { decodeText, exceedsBytes } from '../../messages/text.ts'
 import type { Caller } from '../../router/adapter.ts'
 import { overLimit } from '../../router/limits.ts'
 import type { Router } from '../../router/router.ts'
+import { isStatus } from '../admission.ts'
 import { Calls } from './calls.ts'
 import type { ConnectionContext, ConnectionHooks, Identity, Socket } from './options.ts'
 
@@ -60,9 +61,9 @@ export class Connection {
     try {
       await hooks.onOpen?.(this.#context())
     } catch (error) {
-      const { code, message } = JSON.parse(router.failure(error, { transport: 'ws' }).body as string)
+      const { code, message } = router['~failureOf'](error, { transport: 'ws' })
       this.#state = 'refused'
-      return this.close(error instanceof RpcError && code >= 400 && code <= 599 ? 4000 + code : 1011, message)
+      return this.close(error instanceof RpcError && isStatus(code) ? 4000 + code : 1011, message)
     }
     if (this.#state !== 'open') return
 
@@ -170,7 +171,7 @@ export class Connection {
     clearInterval(this.#timer)
     const drained = this.calls.cancelAll()
     const told = (async () => hooks.onClose?.({ ...this.#context(), code, reason }))()
-    const reported = told.catch((error) => router.failure(error, { transport: 'ws' }))
+    const reported = told.catch((error) => router.report(error, { transport: 'ws' }))
     waitUntil?.(Promise.all([drained, reported]))
   }
 

@@ -28,7 +28,7 @@ export function wsHooks(router: Router, options: WsHooksOptions = {}): Partial<H
       try {
         return { context: { edgemux: await admit(router, request, options, request) } }
       } catch (error) {
-        return failureResponse(router.failure(error, { transport: 'ws' }))
+        return failureResponse(router['~failureOf'](error, { transport: 'ws' }))
       }
     },
     open(peer) {

@@ -46,7 +46,7 @@ export function wsAdapter(router: Router, options: WsAdapterOptions = {}): Hono 
       const setup = { router, identity, hooks, env: c.env, waitUntil: (work: Promise<unknown>) => waitUntil(c, work) }
       return await holdInWorker(setup, c.req.raw.signal)
     } catch (error) {
-      return failureResponse(router.failure(error, { transport: 'ws' }))
+      return failureResponse(router['~failureOf'](error, { transport: 'ws' }))
     }
   })
 }
