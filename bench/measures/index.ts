@@ -1,6 +1,6 @@
 import type { CallName, StreamName } from '../api/values.ts'
 import type { Name, Transport } from '../contenders/index.ts'
-import { BUDGETS } from '../cost/budgets.ts'
+import { TARGETS } from '../cost/budgets.ts'
 import { countInstantiations } from '../cost/instantiations.ts'
 import { clientSize, workerSize } from '../cost/size.ts'
 import type { Workload } from '../load/workload.ts'
@@ -110,9 +110,9 @@ export const MEASURES: Measure[] = [
   wire('wire-sse', 'SSE stream', stream('http')),
   wire('wire-http', 'HTTP, small echo', calls('http', 'echo', 1)),
 
-  cost('size-client', 'Client, gzip', [BUDGETS.clientBytes, 'bytes'], sizes(clientSize)),
-  cost('size-worker', 'Worker without Zod and Hono, gzip', [BUDGETS.workerBytes, 'bytes'], sizes(workerSize)),
-  cost('types', 'Types of 500 procedures, all called', [BUDGETS.instantiations, 'instantiations'], ({ contenders }) =>
+  cost('size-client', 'Client, gzip', [TARGETS.clientBytes, 'bytes'], sizes(clientSize)),
+  cost('size-worker', 'Worker without Zod and Hono, gzip', [TARGETS.workerBytes, 'bytes'], sizes(workerSize)),
+  cost('types', 'Types of 500 procedures, all called', [TARGETS.instantiations, 'instantiations'], ({ contenders }) =>
     smallestWins(contenders, countInstantiations),
   ),
   cost('start-up', 'Start-up with 500 procedures, beyond the schemas', [200, 'ms'], measureStartUp),

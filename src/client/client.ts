@@ -1,36 +1,38 @@
-import { noAnswer, RpcError } from '../messages/error.ts'
+import { RpcError } from '../messages/error.ts'
 import { writeJson } from '../messages/json.ts'
 import { pathOf } from '../messages/names.ts'
-import { httpDispatcher } from './http.ts'
-import type { CallOptions, ClientOptions, Status } from './options.ts'
-import { type Job, perform, type Session } from './perform.ts'
+import type { Plan } from './calls/attempt.ts'
+import { Call } from './calls/call.ts'
+import { openStream } from './calls/stream.ts'
+import { CALL_FORMS, CLIENT_FORMS, checkOptions } from './check-options.ts'
+import type { ClientOptions, StreamOptions } from './options.ts'
 import { createProxy } from './proxy.ts'
-import { openStream } from './stream.ts'
-import { tell } from './tell.ts'
+import { Session } from './session.ts'
 import type { Api, Client, ClientControls } from './typed.ts'
 import { urlOf, withQuery } from './url.ts'
-import { wsDispatcher } from './ws.ts'
 
 function procedureOf(session: Session, name: string): object {
-  const sender =
-    <Result>(run: (session: Session, job: Job) => Result, traits?: Partial<Job>) =>
-    (params: unknown, options?: CallOptions): Result =>
-      run(session, { ...options, name, params, ...traits })
-  const safely = (session: Session, job: Job): Promise<unknown> =>
-    perform(session, job).then(
-      (value) => ({ success: true, value }),
-      (error) => {
-        if (!(error instanceof RpcError)) throw error
-        return { success: false, error }
-      },
-    )
+  function planOf(params: unknown, options: StreamOptions | undefined, manner?: Partial<Plan>): Plan {
+    if (options) checkOptions(options, CALL_FORMS, 'A call', session.warn)
+    return { ...options, name, params, method: 'post', isNotification: false, ...manner }
+  }
+  const call = (params: unknown, options?: StreamOptions, manner?: Partial<Plan>): Promise<unknown> =>
+    new Call(session, planOf(params, options, manner)).run()
 
-  return Object.assign(sender(perform), {
-    $safe: sender(safely),
-    $stream: sender(openStream),
-    $notify: sender(perform, { transport: 'ws', notify: true }),
-    $get: sender(perform, { transport: 'http', method: 'get' }),
-    $url: (params: unknown) => withQuery(urlOf(session.options.baseUrl, pathOf(name)), writeJson(params)),
+  return Object.assign((params: unknown, options?: StreamOptions) => call(params, options), {
+    async $safe(params: unknown, options?: StreamOptions) {
+      try {
+        return { success: true, value: await call(params, options) }
+      } catch (error) {
+        if (error instanceof RpcError) return { success: false, error }
+        throw error
+      }
+    },
+    $stream: (params: unknown, options?: StreamOptions) => openStream(session, planOf(params, options)),
+    $notify: (params: unknown, options?: StreamOptions) =>
+      call(params, options, { transport: 'ws', isNotification: true }),
+    $get: (params: unknown, options?: StreamOptions) => call(params, options, { transport: 'http', method: 'get' }),
+    $url: (params: unknown) => new URL(withQuery(urlOf(session.options.baseUrl, pathOf(name)), writeJson(params))),
   })
 }
 
@@ -42,38 +44,15 @@ function procedureOf(session: Session, name: string): object {
  * await client.sayHello({ name: 'Ada' })
  */
 export function createClient<A extends Api>(options: ClientOptions): Client<A> {
-  const listeners = new Set<(status: Status) => unknown>()
-  const running: Session['running'] = {}
-  let status: Status = 'idle'
-
-  function setStatus(next: Status): void {
-    if (status === next) return
-    status = next
-    for (const listener of listeners) tell(() => listener(next))
-  }
-
-  const dispatchers = {
-    http: httpDispatcher(options),
-    ws: wsDispatcher(options, () => Object.values(running).some(({ wanted }) => wanted === 'ws'), setStatus),
-    ...options.dispatchers,
-  }
-  const session: Session = { options, dispatchers, running, learned: new Map(), lastId: 0 }
-
+  const session = new Session(options)
+  checkOptions(options, CLIENT_FORMS, 'A client', session.warn)
   const controls: ClientControls = {
     get $status() {
-      return status
+      return session.status
     },
-    $onStatus(listener) {
-      listeners.add(listener)
-      return () => listeners.delete(listener)
-    },
-    $close() {
-      if (session.closed) return
-      session.closed = noAnswer('closed', 'The client is closed')
-      for (const job of Object.values(running)) job.stop?.(session.closed)
-      for (const dispatcher of Object.values(dispatchers)) dispatcher.close?.()
-      setStatus('closed')
-    },
+    $onStatus: (listener) => session.onStatus(listener),
+    $reconnect: () => session.reconnect(),
+    $close: () => session.close(),
   }
   return createProxy((name) => procedureOf(session, name), controls) as Client<A>
 }

@@ -39,4 +39,6 @@ export interface Dispatcher {
   dispatch(request: ClientRequest, receiver: Receiver): Exchange
   /** Runs at `$close()`, after every call has been cancelled. */
   close?(): void
+  /** Runs at `$reconnect()`. A dispatcher that has `close` and lacks this stays closed. */
+  reconnect?(): void
 }

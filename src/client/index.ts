@@ -1,5 +1,6 @@
 export { type NoAnswer, RpcError } from '../messages/error.ts'
 export type { Contract } from '../router/contract.ts'
+export type { EventStream } from './calls/stream.ts'
 export { createClient } from './client.ts'
 export { defineContract } from './contract.ts'
 export type { ClientRequest, Dispatcher, Receiver } from './dispatcher.ts'
@@ -13,7 +14,6 @@ export type {
   Status,
   StreamOptions,
 } from './options.ts'
-export type { EventStream } from './stream.ts'
 export type {
   Api,
   CallError,

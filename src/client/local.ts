@@ -5,7 +5,8 @@ import type { Dispatcher } from './dispatcher.ts'
 import type { ClientOptions } from './options.ts'
 import type { Client } from './typed.ts'
 
-type Shared = 'transport' | 'headers' | 'clientVersion' | 'timeout' | 'retry' | 'interceptors' | 'onError'
+type Shared =
+  'transport' | 'headers' | 'clientVersion' | 'timeout' | 'orderTimeout' | 'retry' | 'interceptors' | 'onError'
 
 export interface LocalClientOptions<A extends App = App> extends Pick<ClientOptions, Shared> {
   /** What handlers get as `env`. */

@@ -1,10 +1,13 @@
 import type { RpcError } from '../messages/error.ts'
 import type { Dispatcher } from './dispatcher.ts'
 
-type HeaderValues = Record<string, string | null | undefined>
+export type HeaderValues = Record<string, string | null | undefined>
+
+/** Headers in any form that `fetch` takes. */
+export type GivenHeaders = HeaderValues | Headers | Iterable<readonly string[]>
 
 /** Headers, or a function that is asked for them before every attempt. */
-export type HeadersOption = HeaderValues | (() => HeaderValues | Promise<HeaderValues>)
+export type HeadersOption = GivenHeaders | Promise<GivenHeaders> | (() => GivenHeaders | Promise<GivenHeaders>)
 
 export type Status = 'idle' | 'connecting' | 'open' | 'reconnecting' | 'closed'
 
@@ -20,9 +23,9 @@ export interface Outgoing {
 }
 
 /** Wraps every attempt. `next` resolves with the result, or for a stream once the attempt has ended. */
-export type Interceptor = (
-  call: Outgoing & { next(changes?: Partial<Omit<Outgoing, 'transport'>>): Promise<unknown> },
-) => Promise<unknown>
+export type Interceptor = (call: Outgoing & { next(changes?: Changes): Promise<unknown> }) => Promise<unknown>
+
+type Changes = Partial<Omit<Outgoing, 'transport' | 'headers'> & { headers: GivenHeaders }>
 
 export interface CallOptions<Transport = string> {
   /** Uses this transport and no other. */
@@ -56,11 +59,18 @@ export interface ClientOptions extends Omit<CallOptions, 'signal'> {
   clientVersion?: string
   /** Milliseconds that the socket, or a stream over HTTP, may take to open. Default 10,000. */
   connectTimeout?: number
+  /**
+   * Milliseconds that a call waits for earlier ones whose `headers` or interceptors are still running, before it goes
+   * ahead of them with a warning. Default 2,000. With 0 it does not wait, and with `Infinity` it never goes ahead.
+   */
+  orderTimeout?: number
   /** Milliseconds between attempts: from `min` (250), doubling up to `max` (10,000), less up to half at random. */
   backoff?: { min?: number; max?: number }
   interceptors?: readonly Interceptor[]
   /** Told of every call and stream that ends in an `RpcError`, before its caller is. */
   onError?: (error: RpcError, call: { name: string }) => unknown
+  /** Told once each time that the socket cannot be opened and calls go over HTTP. Default: `console.warn`. */
+  onFallback?: (error: RpcError) => unknown
   fetch?: (url: string, init: RequestInit) => Promise<Response>
   /** Default: the global one, which Node has from version 22. */
   WebSocket?: new (

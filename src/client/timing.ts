@@ -2,28 +2,51 @@ import type { ClientOptions } from './options.ts'
 
 export type Timer = ReturnType<typeof setTimeout> | undefined
 
-/** `setTimeout`, for a time that may stand for never: 0, `NaN`, or more than a timer holds. */
-export const after = (ms: number, run: () => unknown): Timer => (ms > 0 && ms < 2e9 ? setTimeout(run, ms) : undefined)
+/** `setTimeout` fires at once when given more. */
+const MAX_DELAY = 2 ** 31 - 1
 
-/** The wait after so many failures in a row. Jitter keeps the clients of a restarted server from returning at once. */
-export const backoffOf = ({ backoff: { min = 250, max = 10_000 } = {} }: ClientOptions, failures: number): number =>
-  Math.min(max, min * 2 ** failures) * (1 - Math.random() / 2)
+/** A socket or a stream that has stayed up for this many milliseconds starts its backoff afresh. */
+export const STEADY = 5000
 
-/**
- * Calls `dead` unless it is called again in time: at first within `connectTimeout`, then within twice the interval
- * that it is given, or never. Halfway there it calls `ask`, so a timer that was held up cannot alone end a link.
- */
-export function createWatchdog(
-  { connectTimeout = 10_000 }: ClientOptions,
-  dead: () => unknown,
-  ask?: () => unknown,
-): (interval?: number) => void {
-  let timer = after(connectTimeout, dead)
-  return (interval = 0) => {
-    clearTimeout(timer)
-    timer = after(interval, () => {
-      timer = after(interval, dead)
-      ask?.()
+/** `setTimeout` for a limit, which is none where it is absent, 0 or longer than a timer holds. */
+export function setLimit(ms: number | undefined, expire: () => unknown): Timer {
+  return ms && ms > 0 && ms <= MAX_DELAY ? setTimeout(expire, ms) : undefined
+}
+
+/** The wait after so many setbacks in a row. Jitter keeps the clients of a restarted server from returning at once. */
+export function backoffOf({ backoff }: ClientOptions, setbacks: number): number {
+  const { min = 250, max = 10_000 } = backoff ?? {}
+  return Math.min(max, min * 2 ** Math.min(setbacks, 64)) * (1 - Math.random() / 2)
+}
+
+export const connectTimeoutOf = (options: ClientOptions): number => options.connectTimeout ?? 10_000
+
+/** Notices a link that has gone silent. Each method replaces the wait before it. */
+export class Watchdog {
+  readonly #onDead: () => void
+  readonly #onQuiet: (() => void) | undefined
+  #timer: Timer
+
+  constructor(onDead: () => void, onQuiet?: () => void) {
+    this.#onDead = onDead
+    this.#onQuiet = onQuiet
+  }
+
+  expectWithin(ms: number | undefined): void {
+    this.stop()
+    this.#timer = setLimit(ms, this.#onDead)
+  }
+
+  /** Waits for two intervals. They are two timers, so that one that was held up cannot alone end a link. */
+  expectHeartbeat(interval: number | undefined): void {
+    this.stop()
+    this.#timer = setLimit(interval, () => {
+      this.expectWithin(interval)
+      this.#onQuiet?.()
     })
+  }
+
+  stop(): void {
+    clearTimeout(this.#timer)
   }
 }

@@ -1,7 +1,7 @@
 import type { RpcError } from '../messages/error.ts'
 import type { Received } from '../schema/standard.ts'
+import type { EventStream } from './calls/stream.ts'
 import type { CallOptions, Status, StreamOptions } from './options.ts'
-import type { EventStream } from './stream.ts'
 
 /** A router or a contract, of which only the type is needed. */
 export interface Api {
@@ -76,6 +76,11 @@ export interface ClientControls {
   readonly $status: Status
   /** Calls `listener` at each change of `$status`, until the function that this returns is called. */
   $onStatus(listener: (status: Status) => unknown): () => void
+  /**
+   * Opens a new socket, with the cookies and headers of now. Calls under way finish on the old one, and streams move over
+   * from their cursors. After `$close()`, it lets the client be used again.
+   */
+  $reconnect(): void
   /** Fails every call and stream, under way or to come, and closes the socket. */
   $close(): void
 }

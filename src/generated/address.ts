@@ -1,12 +1,12 @@
-import { urlOf, withQuery } from '../client/url.ts'
+import { urlOf, withPairs, withQuery } from '../client/url.ts'
 import { pathOf } from '../messages/names.ts'
 import type { App, Field, Route, Type } from './table.ts'
 
 /** A definition's paths are whole from the host, so a `baseUrl` that already ends in their mount path sheds it. */
-export function rootOf({ routes }: App, baseUrl: string | URL): URL {
+export function rootOf({ routes }: App, baseUrl: string | URL): string {
   const url = urlOf(baseUrl, '')
-  if (routes.every(({ path }) => path.startsWith(`${url.pathname}/`))) url.pathname = ''
-  return url
+  const [, origin, mount, query] = /^([^/]*\/\/[^/?]*)([^?]*)(.*)/.exec(url) as string[]
+  return routes.every(({ path }) => path.startsWith(`${mount}/`)) ? `${origin}${query}` : url
 }
 
 /** What stands before the procedures' own paths, and so before `/ws`. */
@@ -42,11 +42,13 @@ function textsOf(value: unknown, [, type, optional]: Field): string[] | undefine
  * Adds a GET's params to its address. With the types at hand, more of them can be spelled key by key than a typed client
  * dares, and that is the only form that every server reads.
  */
-export function withParams({ types }: App, route: Route, url: URL, body: string | undefined): URL {
+export function withParams({ types }: App, route: Route, url: string, body: string | undefined): string {
   const params = JSON.parse(body ?? 'null')
   const fields = fieldsOf(types, route.params, params ?? {}).filter(([key]) => Object.hasOwn(params ?? {}, key))
   const spelled = fields.map((field) => [field[0], textsOf(params[field[0]], field)] as const)
   if (!fields.length || spelled.some(([, texts]) => !texts)) return withQuery(url, body)
-  for (const [key, texts = []] of spelled) for (const text of texts) url.searchParams.append(key, text)
-  return url
+  return withPairs(
+    url,
+    spelled.flatMap(([key, texts = []]) => texts.map((text): [string, string] => [key, text])),
+  )
 }

@@ -1,12 +1,12 @@
+import { createWarner } from '../client/callbacks.ts'
+import { type EventStream, eventStreamOf } from '../client/calls/stream.ts'
 import { createClient } from '../client/client.ts'
-import type { Dispatcher } from '../client/dispatcher.ts'
-import { httpDispatcher } from '../client/http.ts'
+import { httpDispatcher } from '../client/http/dispatcher.ts'
 import type { CallOptions, ClientOptions, Interceptor } from '../client/options.ts'
-import type { EventStream } from '../client/stream.ts'
+import { isReservedKey, opaque } from '../client/proxy.ts'
 import type { ClientControls, ProcedureClient, StreamClient } from '../client/typed.ts'
-import { urlOf } from '../client/url.ts'
+import { urlOf, withQuery } from '../client/url.ts'
 import { writeJson } from '../messages/json.ts'
-import { isLanguageKey } from '../messages/names.ts'
 import type { ErrorSchemas } from '../router/procedure.ts'
 import { mountOf, rootOf, withParams } from './address.ts'
 import { read } from './read.ts'
@@ -23,20 +23,18 @@ type Target = Send<Promise<unknown>> &
   Record<'$safe' | '$notify', Send<Promise<unknown>>> & { $stream: Send<EventStream<unknown>> }
 
 /** The inner client takes a dotted name as one key. A space in front hides one that it would keep for itself. */
-const aliasOf = (name: string): string => (/^[$ ]/.test(name) || isLanguageKey(name, false) ? ` ${name}` : name)
+const aliasOf = (name: string): string => (name.startsWith(' ') || isReservedKey(name, false) ? ` ${name}` : name)
 const nameOf = (alias: string): string => alias.replace(/^ /, '')
 
 function mapEvents(events: EventStream<unknown>, map: (event: unknown) => unknown): EventStream<unknown> {
-  return {
+  return eventStreamOf({
     get lastEventId() {
       return events.lastEventId
     },
-    [Symbol.asyncIterator]() {
-      return this
-    },
+    open: () => events.opened,
     next: () => events.next().then((step) => (step.done ? step : { done: false, value: map(step.value) })),
-    return: () => events.return(),
-  }
+    leave: () => events.return(),
+  })
 }
 
 function procedureOf(app: App, route: Route, target: Target, { baseUrl, transport = 'http' }: ClientOptions): object {
@@ -50,7 +48,8 @@ function procedureOf(app: App, route: Route, target: Target, { baseUrl, transpor
     (params, options) =>
       send(complete(params), { ...options, transport: fixed ?? options?.transport ?? only })
 
-  const $url = (params: unknown): URL => withParams(app, route, urlOf(baseUrl, route.path), writeJson(complete(params)))
+  const $url = (params: unknown): URL =>
+    new URL(withParams(app, route, urlOf(baseUrl, route.path), writeJson(complete(params))))
   if (route.stream) {
     const open = via(target.$stream)
     const $stream: Send<unknown> = (...args) => mapEvents(open(...args), (event) => read(app.types, response, event))
@@ -70,14 +69,10 @@ function connect(app: App, options: ClientOptions): ClientControls & Record<stri
     return stream ? result : read(app.types, response, result)
   }
 
-  const http: Dispatcher = {
-    dispatch(request, receiver) {
-      const route = routes.get(request.procedure)
-      if (!route || request.method !== 'get') return httpDispatcher(options).dispatch(request, receiver)
-      const asking = { ...options, baseUrl: withParams(app, route, new URL(baseUrl), request.body) }
-      return httpDispatcher(asking).dispatch({ ...request, body: undefined }, receiver)
-    },
-  }
+  const http = httpDispatcher(options, createWarner(), (url, { procedure, body }) => {
+    const route = routes.get(procedure)
+    return route ? withParams(app, route, url, body) : withQuery(url, body)
+  })
 
   return createClient({
     ...options,
@@ -92,7 +87,7 @@ function connect(app: App, options: ClientOptions): ClientControls & Record<stri
 /** Defined, not assigned, since a key may be `__proto__`, or `name` on a function. */
 function place(parent: object, key: string, value: object): object {
   if (!Object.prototype.propertyIsEnumerable.call(parent, key)) {
-    Object.defineProperty(parent, key, { value, enumerable: true })
+    Object.defineProperty(parent, key, { value: opaque(value), enumerable: true })
   }
   return Reflect.get(parent, key)
 }
@@ -111,6 +106,7 @@ export function createGeneratedClient<Client>(app: App, given: ClientOptions): C
       return inner.$status
     },
     $onStatus: inner.$onStatus,
+    $reconnect: inner.$reconnect,
     $close: inner.$close,
   }
   // Shortest first, since a procedure may also be the group of others.
@@ -119,5 +115,5 @@ export function createGeneratedClient<Client>(app: App, given: ClientOptions): C
     const procedure = procedureOf(app, route, inner[aliasOf(route.name)] as Target, options)
     keys.reduce<object>((parent, key, at) => place(parent, key, at === keys.length - 1 ? procedure : {}), client)
   }
-  return client as Client
+  return opaque(client) as Client
 }

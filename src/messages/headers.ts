@@ -1,3 +1,5 @@
+import type { MessageHeaders } from './message.ts'
+
 /** The headers that edgemux adds to the protocol. docs/protocol.md specifies each. */
 export const TYPES = 'edgemux-types'
 export const DECLARED = 'edgemux-declared'
@@ -7,6 +9,18 @@ export const EXTENSIONS = 'edgemux-extensions'
 export const CREDIT = 'edgemux-credit'
 export const MAX_IN_FLIGHT = 'edgemux-max-in-flight'
 export const ENCODED_LAST_EVENT_ID = 'edgemux-last-event-id'
+
+/** The message of the failure that says to reopen a stream because of its age, and not of a fault. */
+export const PAST_MAX_AGE = 'The stream is past its maxAge: reopen it'
+
+/** Headers that only a browser or a proxy may vouch for. A page's script could put anything in a message. */
+export const VOUCHED = /^(cookie|origin|host|forwarded|x-real-ip|true-client-ip|(cf|sec|x-forwarded)-.*)$/
+
+/** The names in an `edgemux-extensions` header, each with its value or an empty one. */
+export function extensionsIn(headers: MessageHeaders | undefined): Map<string, string> {
+  const listed = headers?.[EXTENSIONS]?.matchAll(/([\w-]+)=?(\w*)/g) ?? []
+  return new Map(Array.from(listed, ([, name = '', value = '']) => [name, value]))
+}
 
 export const CONTROL = /\p{Cc}/u
 

@@ -33,6 +33,9 @@ export interface Message {
   body?: string | undefined
 }
 
+/** Whether a reply is the last that its caller needs. */
+export const isLastReply = ({ type }: Message): boolean => type === 'SUCCESS' || type === 'FAILURE' || type === 'ES_END'
+
 /** A call or stream under way, as seen by the side that started it. */
 export interface Exchange {
   /** Stops it. No message follows. Harmless once it has ended. */

@@ -1,12 +1,11 @@
-/** Stands between the messages of a joined frame. It occurs in neither JSON nor headers. */
-export const SEPARATOR = '\x1e'
-
-const MAX_LENGTH = 64_000
+export const MAX_WRITE_LENGTH = 64_000
 
 /** How many microtasks without a new message count as the end of a turn: enough for a few nested generators. */
 const QUIET_MICROTASKS = 12
 
 export interface Outbox {
+  /** What waits is written at once when it is longer than this. */
+  maxLength: number
   push(text: string): void
   /** Writes what is waiting now. */
   flush(): void
@@ -35,14 +34,16 @@ export function createOutbox(separator: string, write: (joined: string) => void,
     flush()
   }
 
-  return {
+  const outbox: Outbox = {
+    maxLength: MAX_WRITE_LENGTH,
     flush,
     push(text) {
       waiting += waiting ? separator + text : text
       length += text.length + overhead
-      if (length > MAX_LENGTH) flush()
+      if (length > outbox.maxLength) flush()
       if (!quiet) void flushWhenQuiet()
       quiet = QUIET_MICROTASKS
     },
   }
+  return outbox
 }

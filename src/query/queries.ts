@@ -1,8 +1,9 @@
 import type { QueryFunctionContext } from '@tanstack/query-core'
+import type { EventStream } from '../client/calls/stream.ts'
 import type { CallOptions, StreamOptions } from '../client/options.ts'
 import { createProxy } from '../client/proxy.ts'
-import type { EventStream } from '../client/stream.ts'
 import { type Key, type Kind, keyOf, prefixOf, startsWith } from './keys.ts'
+import { streamQueryFn } from './stream-query.ts'
 import type { Folding, Paging, Queries } from './typed.ts'
 
 /** A procedure of the client, whose types the caller has already checked. */
@@ -42,14 +43,11 @@ function tanstackOf(target: () => Target, path: Key): object {
     $streamOptions: (params: unknown, { initial, reduce = (_, event) => event, ...options }: FoldOptions = {}) => ({
       // Leaving the page cancels the stream. Were its data then fresh, coming back would not reopen it.
       staleTime: 0,
-      ...query('stream', params, async ({ client, queryKey, signal }) => {
-        let data = initial
-        for await (const event of target().$stream(params, { ...options, signal })) {
-          data = reduce(data, event)
-          client.setQueryData(queryKey, () => data ?? null)
-        }
-        return data ?? null
-      }),
+      ...query(
+        'stream',
+        params,
+        streamQueryFn(() => target().$stream(params, options), { initial, reduce }),
+      ),
     }),
   }
 }

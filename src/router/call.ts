@@ -1,5 +1,5 @@
 import { RpcError } from '../messages/error.ts'
-import { checkHeader } from '../messages/headers.ts'
+import { checkHeader, VOUCHED } from '../messages/headers.ts'
 import type { Message, MessageHeaders } from '../messages/message.ts'
 import type { Written } from '../schema/values/writer.ts'
 import type { Caller, Dispatched, RpcRequest, Snapshot } from './adapter.ts'
@@ -12,9 +12,6 @@ import type { Entry } from './table.ts'
 export interface Settings extends Reporting {
   limits: Limits
 }
-
-/** Headers that only a browser or a proxy may vouch for. A page's script could put anything in a message. */
-const VOUCHED = /^(cookie|origin|host|forwarded|x-real-ip|true-client-ip|(cf|sec|x-forwarded)-.*)$/
 
 /** Headers that the protocol or HTTP's framing owns. */
 const RESERVED = /^(req-id|event-id|heartbeat-interval|content-(type|length|encoding)|transfer-encoding|edgemux-.*)$/

@@ -1,3 +1,4 @@
+import { PAST_MAX_AGE } from '../messages/headers.ts'
 import type { Written } from '../schema/values/writer.ts'
 import type { Caller, Snapshot } from './adapter.ts'
 import { WithId } from './events.ts'
@@ -160,7 +161,7 @@ export class Pump implements Puller {
 
   #expire(): void {
     this.#start()
-    this.#owner.fail(new Interruption('The stream is past its maxAge: reopen it'))
+    this.#owner.fail(new Interruption(PAST_MAX_AGE))
   }
 
   async #flow(events: AsyncIterator<unknown>): Promise<void> {

@@ -41,6 +41,13 @@ const Values = z.object({
   tree: Tree,
 })
 
+async function* tick({ ctx, lastEventId }) {
+  for (let n = Number(lastEventId ?? 0) + 1; ; n++) {
+    yield withId({ n, user: ctx.user }, `${n}`)
+    await sleep(10)
+  }
+}
+
 const Missing = { 404: z.object({ since: z.date() }) }
 
 export const router = createRouter(
@@ -81,15 +88,8 @@ export const router = createRouter(
     onlyWs: rpc.procedure({ transport: 'ws', handler: ({ transport }) => transport }),
     account: {
       whoAmI: signedIn.procedure({ params: z.object({ shout: z.boolean() }), handler: ({ ctx }) => ctx.user }),
-      feed: signedIn.stream({
-        maxAge: 100,
-        async *handler({ ctx, lastEventId }) {
-          for (let n = Number(lastEventId ?? 0) + 1; ; n++) {
-            yield withId({ n, user: ctx.user }, `${n}`)
-            await sleep(10)
-          }
-        },
-      }),
+      ticks: signedIn.stream({ handler: tick }),
+      feed: signedIn.stream({ maxAge: 100, handler: tick }),
     },
     faults: {
       declared: rpc.procedure({

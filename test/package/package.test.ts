@@ -71,7 +71,7 @@ describe('installed in an empty folder', () => {
   test.for(['client', 'query', 'generated'])('edgemux/%s brings no server code, Zod or Hono', async (entry) => {
     const { metafile } = await bundle({ stdin: { contents: `export * from 'edgemux/${entry}'`, resolveDir: app } })
     const inputs = Object.keys(metafile.inputs)
-    const allowed = /^<stdin>$|^node_modules\/edgemux\/dist\/(client|messages|query|cli\/generated)\//
+    const allowed = /^<stdin>$|^node_modules\/edgemux\/dist\/(client|messages|query|generated)\//
     expect(inputs).toContain('node_modules/edgemux/dist/client/proxy.js')
     expect(inputs.filter((input) => !allowed.test(input))).toEqual([])
   })

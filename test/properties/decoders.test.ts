@@ -2,7 +2,7 @@ import { decodeMessage, encodeMessage, MessageError, RpcError } from 'edgemux/me
 import * as fc from 'fast-check'
 import { expect, test } from 'vitest'
 import * as z from 'zod'
-import { createEventParser } from '../../src/client/sse.ts'
+import { createEventParser } from '../../src/client/http/sse.ts'
 import { decodeText } from '../../src/messages/text.ts'
 import { firstReply, rpc, serve } from '../support/dispatch.ts'
 import { check } from './seeds.ts'

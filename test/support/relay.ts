@@ -1,9 +1,25 @@
 import { once } from 'node:events'
 import { connect, createServer } from 'node:net'
+import { Duplex } from 'node:stream'
+import { setTimeout } from 'node:timers/promises'
+
+/** Lets at most `rate` bytes a second through. */
+function throttle(rate) {
+  const step = rate / 100
+  return Duplex.from(async function* (chunks) {
+    for await (const chunk of chunks) {
+      for (let at = 0; at < chunk.length; at += step) {
+        yield chunk.subarray(at, at + step)
+        await setTimeout(10)
+      }
+    }
+  }).on('error', () => {})
+}
 
 /**
- * A TCP relay on loopback that can cut and freeze its links. It passes a client's leaving on as a reset: workerd takes a
- * plain close for a half-close, and notices that the client has left only when it next writes.
+ * A TCP relay on loopback that can cut and freeze its links, and slow new ones to `up` and `down` bytes a second.
+ * It passes a client's leaving on as a reset: workerd takes a plain close for a half-close, and notices that the client
+ * has left only when it next writes.
  */
 export async function startRelay(origin) {
   const links = new Set()
@@ -15,7 +31,11 @@ export async function startRelay(origin) {
     const far = connect({ host: '127.0.0.1', port: Number(new URL(relay.target).port), noDelay: true })
     const link = { near, far }
     links.add(link)
-    near.pipe(far, { end: false }).pipe(near)
+    const [up, down] = [relay.up, relay.down].map((rate) => rate && throttle(rate))
+    if (up) near.pipe(up).pipe(far, { end: false })
+    else near.pipe(far, { end: false })
+    if (down) far.pipe(down).pipe(near)
+    else far.pipe(near)
     near.on('error', () => {})
     far.on('error', () => near.destroy())
     near.on('close', () => {

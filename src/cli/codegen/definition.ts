@@ -25,7 +25,7 @@ const VERSIONS = ['0.0.7', '0.0.8']
 const METHODS = ['get', 'post', 'put', 'patch', 'delete']
 
 /** Keys that a client has itself, or that awaiting or stringifying it would call. Each takes one more underscore. */
-const TAKEN = /^(then|toJSON|\$(close|status|onStatus|safe|stream|notify|get|url))_*$/
+const TAKEN = /^(then|toJSON|\$(close|reconnect|status|onStatus|safe|stream|notify|get|url))_*$/
 
 const fold = (word: string): string => word.trim().toLowerCase()
 

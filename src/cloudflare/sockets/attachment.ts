@@ -1,11 +1,11 @@
 import type { Snapshot } from '../../router/adapter.ts'
+import type { Agreement } from '../../transports/ws/connection.ts'
 import type { Ticket } from '../../transports/ws/durable.ts'
 
 /** All that a connection needs to go on after hibernation. */
-export interface Saved extends Ticket {
-  joins: boolean
+export interface Saved extends Ticket, Agreement {
   streams: Snapshot[]
-  /** Whether calls were under way, which live only in memory. */
+  /** Whether calls or a message were under way, which live only in memory. */
   busy: boolean
 }
 

@@ -82,7 +82,7 @@ export class DurableConnection {
     const { env, feeds } = this.#shared
     this.#saved = saved
     this.#savedStreams = JSON.stringify(saved.streams)
-    this.#connection.joins = saved.joins
+    this.#connection.agree({ joins: saved.joins, extensions: saved.extensions })
     for (const stream of saved.streams) this.#connection.calls.restore(stream, unpark(stream, env, feeds))
     // The client would wait for ever on the calls that were lost. Closing fails them, and resumes its streams.
     if (saved.busy) this.#connection.close(1012, 'The server restarted')
@@ -120,18 +120,20 @@ export class DurableConnection {
 
   #save(): void {
     if (this.#released) return
-    const { joins, calls } = this.#connection
-    const { parked: streams, busy } = calls.survey()
+    const { agreement, calls, isMidMessage } = this.#connection
+    const { parked: streams, busy: hasCalls } = calls.survey()
+    const busy = hasCalls || isMidMessage
     const before = this.#saved
     const json = JSON.stringify(streams)
-    if (busy === before.busy && joins === before.joins && json === this.#savedStreams) return
+    const isAgreed = agreement.joins === before.joins && agreement.extensions === before.extensions
+    if (busy === before.busy && isAgreed && json === this.#savedStreams) return
     this.#savedStreams = json
     if (busy !== before.busy) {
       clearInterval(this.#keepAwake)
       // A notification ends without a frame, so the timer also looks for that.
       if (busy) this.#keepAwake = setInterval(() => this.#saveSoon(), KEEP_AWAKE)
     }
-    this.#saved = { ...before, joins, streams, busy }
+    this.#saved = { ...before, ...agreement, streams, busy }
     this.#store.save(this.#saved)
   }
 }

@@ -27,10 +27,11 @@ export function httpAdapter(router: Router, { origins, context }: AdapterOptions
     if (!isPlain || (await c.res.clone().text()) !== '404 Not Found') return
     await discardBody(c.req.raw)
     const allow = routes.allowed(path).join(', ')
+    const asked = c.req.url.replace(/\?.*/, '')
     const caller = new HttpCaller(router, c)
     c.res = allow
       ? caller.refuse(new RpcError(405, `${c.req.method} is not allowed at ${clip(path)}: use ${allow}`), { allow })
-      : caller.refuse(new RpcError(404, `There is no procedure at ${clip(path)}`))
+      : caller.refuse(new RpcError(404, `There is no procedure at ${clip(path)}, in ${clip(asked)}`))
   }
 
   return new Hono().all('/*', async (c: Context, next) => {

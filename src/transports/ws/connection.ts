@@ -1,9 +1,9 @@
 import { decodeMessage, MessageError } from '../../messages/decode.ts'
 import { writeMessage } from '../../messages/encode.ts'
 import { RpcError } from '../../messages/error.ts'
-import { EXTENSIONS, MAX_IN_FLIGHT } from '../../messages/headers.ts'
+import { FrameWriter, frameLengthFor, isPart, PartReader, SEPARATOR } from '../../messages/frames.ts'
+import { EXTENSIONS, extensionsIn, MAX_IN_FLIGHT } from '../../messages/headers.ts'
 import type { Message, MessageHeaders } from '../../messages/message.ts'
-import { createOutbox, type Outbox, SEPARATOR } from '../../messages/outbox.ts'
 import { parseMessage } from '../../messages/parse.ts'
 import { decodeText, exceedsBytes } from '../../messages/text.ts'
 import type { Caller } from '../../router/adapter.ts'
@@ -15,6 +15,16 @@ import type { ConnectionContext, ConnectionHooks, Identity, Socket } from './opt
 
 /** How many messages in a row may be unreadable before the peer is taken not to speak the protocol. */
 const MAX_GARBAGE = 16
+
+/** The extensions that a client has to ask for, since the greeting does not list them. */
+const ON_REQUEST = ['parts']
+
+/** What the peer has opted in to. */
+export interface Agreement {
+  joins: boolean
+  /** Of those that it had to ask for. */
+  extensions?: string[] | undefined
+}
 
 export interface ConnectionSetup extends Pick<Caller, 'env' | 'waitUntil' | 'host'> {
   router: Router
@@ -31,10 +41,11 @@ function fitReason(reason: string): string {
 /** One connection's side of the protocol, whatever holds its socket. Its host feeds it `receive` and `closed`. */
 export class Connection {
   readonly calls: Calls
-  /** Whether the peer has asked for several messages in a frame. */
-  joins = false
   readonly #setup: ConnectionSetup
-  readonly #outbox: Outbox = createOutbox(SEPARATOR, (frame) => this.#write(frame))
+  readonly #writer = new FrameWriter((frame) => this.#write(frame))
+  /** Set once the peer has asked for parts. */
+  #parts: PartReader | undefined
+  #agreement: Agreement = { joins: false }
   /** `refused` is closed too, but by its `onOpen`, so it gets no `onClose`. */
   #state: 'open' | 'refused' | 'closed' = 'open'
   #heartbeat: MessageHeaders | undefined
@@ -53,6 +64,26 @@ export class Connection {
       header: (name) => this.#header(name),
       send: (reply) => this.#reply(reply),
     })
+  }
+
+  /** It is replaced at each change. */
+  get agreement(): Agreement {
+    return this.#agreement
+  }
+
+  /** Whether some parts of a message have come, and not its last. */
+  get isMidMessage(): boolean {
+    return !!this.#parts?.isMidway
+  }
+
+  agree(agreement: Agreement): void {
+    const { limits, heartbeatInterval } = this.#setup.router
+    this.#agreement = agreement
+    this.#writer.joins = agreement.joins
+    if (!agreement.extensions?.includes('parts')) return
+    this.#writer.cutAt(frameLengthFor(heartbeatInterval))
+    // A message that is cut off here is still too long, and is refused as a whole one would be.
+    this.#parts ??= new PartReader(limits.maxHeaderBytes + limits.maxBodyBytes)
   }
 
   /** Runs `onOpen` and greets the peer. A connection that is restored after hibernation has done so already. */
@@ -85,8 +116,13 @@ export class Connection {
     } catch (error) {
       return void this.#refuseGarbage(error)
     }
+    if (this.#parts && isPart(frame)) {
+      const text = this.#parts.add(frame)
+      if (text !== undefined && this.#state === 'open') this.#handle(text)
+      return
+    }
     for (let start = 0; start <= frame.length && this.#state === 'open'; ) {
-      const mark = this.joins ? frame.indexOf(SEPARATOR, start) : -1
+      const mark = this.#agreement.joins ? frame.indexOf(SEPARATOR, start) : -1
       const end = mark < 0 ? frame.length : mark
       this.#handle(frame.slice(start, end))
       start = end + 1
@@ -116,13 +152,26 @@ export class Connection {
       if (message.type === 'CALL') this.calls.start(message)
       else if (message.type === 'CREDIT') this.calls.grant(message)
       else if (message.type === 'CLOSE') this.calls.cancel(message.id)
-      else if (message.type === 'HEARTBEAT') this.#send({ type: 'HEARTBEAT' })
-      else if (message.type === 'CONNECTION_START') this.joins = /\bjoin\b/.test(message.headers?.[EXTENSIONS] ?? '')
+      else if (message.type === 'HEARTBEAT') this.#answerHeartbeat(message)
+      else if (message.type === 'CONNECTION_START') this.#optIn(message)
       else return void this.#refuseGarbage(new RpcError(400, `Only a server sends ${message.type}`))
       this.#garbage = 0
     } catch (error) {
       this.#refuse(error, message.id)
     }
+  }
+
+  #optIn({ headers }: Message): void {
+    this.agree({ ...this.#agreement, joins: extensionsIn(headers).has('join') })
+  }
+
+  /** A heartbeat may ask for extensions. Every server answers one, so its sender also learns which are not to be had. */
+  #answerHeartbeat({ headers }: Message): void {
+    const asked = extensionsIn(headers)
+    const extensions = ON_REQUEST.filter((name) => asked.has(name))
+    if (!extensions.length) return void this.#send({ type: 'HEARTBEAT' })
+    this.#send({ type: 'HEARTBEAT', headers: { [EXTENSIONS]: extensions.join(', ') } })
+    this.agree({ ...this.#agreement, extensions })
   }
 
   #refuse(error: unknown, id?: string): void {
@@ -142,9 +191,7 @@ export class Connection {
   }
 
   #send(message: Message): void {
-    if (this.#state !== 'open') return
-    if (this.joins) this.#outbox.push(writeMessage(message))
-    else this.#write(writeMessage(message))
+    if (this.#state === 'open') this.#writer.send(writeMessage(message))
   }
 
   #write(frame: string): void {
@@ -157,7 +204,7 @@ export class Connection {
 
   /** Closes the socket from this side. */
   close(code = 1000, reason = ''): void {
-    this.#outbox.flush()
+    this.#writer.flush()
     if (this.#state !== 'closed') this.#setup.socket.close(code, fitReason(reason))
     this.closed(code, reason)
   }

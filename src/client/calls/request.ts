@@ -1,0 +1,111 @@
+import { noAnswer } from '../../messages/error.ts'
+import type { Hint } from '../../messages/hint.ts'
+import type { Exchange, MessageHeaders } from '../../messages/message.ts'
+import type { Parsed } from '../../messages/parse.ts'
+import type { ClientRequest, Dispatcher } from '../dispatcher.ts'
+import { hintsIn, readFailure, readValue, unsendable } from '../replies.ts'
+
+/** Where a stream's requests come from and their events go. */
+export interface EventSink {
+  /** The id of the last event that arrived. */
+  readonly cursor: string | undefined
+  /** Says that a request is being made, and returns how many events it has room for. */
+  expect(): number
+  start(cursor: string | undefined, grant: (events: number) => void): void
+  push(event: unknown, id: string | undefined, size: number): void
+}
+
+export interface Settlers {
+  resolve(result: unknown): void
+  reject(error: unknown): void
+}
+
+/** What a request tells its attempt beside its outcome. */
+export interface RequestOwner {
+  readonly sink: EventSink | undefined
+  started(): void
+  failed(headers: MessageHeaders | undefined): void
+}
+
+/** One request, and the reading of its replies. It settles once, and takes no reply after that. */
+export class Request {
+  readonly #message: ClientRequest
+  readonly #owner: RequestOwner
+  readonly #settlers: Settlers
+  /** `answered` by the server's last reply, or `cancelled` on this side. */
+  #state: 'waiting' | 'streaming' | 'answered' | 'cancelled' = 'waiting'
+  #exchange: Exchange | undefined
+  /** For all of a stream's events. */
+  #hints: Hint[] | undefined
+
+  constructor(message: ClientRequest, owner: RequestOwner, settlers: Settlers) {
+    this.#message = message
+    this.#owner = owner
+    this.#settlers = settlers
+  }
+
+  get #isOver(): boolean {
+    return this.#state === 'answered' || this.#state === 'cancelled'
+  }
+
+  send(dispatcher: Dispatcher): void {
+    if (this.#isOver) return
+    try {
+      const receiver = { message: this.#receive.bind(this), error: this.cancel.bind(this) }
+      this.#exchange = dispatcher.dispatch(this.#message, receiver)
+    } catch (cause) {
+      this.cancel(unsendable(cause))
+    }
+    // It may have been cancelled before the dispatcher returned.
+    if (this.#state === 'cancelled') this.#exchange?.cancel()
+  }
+
+  cancel(reason: unknown): void {
+    if (this.#isOver) return
+    this.#state = 'cancelled'
+    this.#settlers.reject(reason)
+    this.#exchange?.cancel()
+  }
+
+  #receive(reply: Parsed): void {
+    if (this.#isOver) return
+    try {
+      this.#read(reply)
+    } catch (cause) {
+      this.cancel(noAnswer('malformed', `Unreadable reply: ${(cause as Error).message}`, cause))
+    }
+  }
+
+  #read(reply: Parsed): void {
+    const { type, headers, body, flaw } = reply
+    const { sink } = this.#owner
+    if (flaw) throw new TypeError(flaw)
+    if (type === 'FAILURE') {
+      this.#settlers.reject(readFailure(reply))
+      this.#state = 'answered'
+      this.#owner.failed(headers)
+    } else if (type === 'SUCCESS') {
+      if (sink) throw new TypeError(`${this.#message.procedure} is not a stream`)
+      this.#settlers.resolve(readValue(reply, hintsIn(reply)))
+      this.#state = 'answered'
+    } else if (type === 'ES_EVENT' || type === 'ES_START' || type === 'ES_END') {
+      if (!sink) throw new TypeError(`${this.#message.procedure} is a stream`)
+      // Not every server announces the start.
+      if (this.#state === 'waiting') this.#start(sink, type === 'ES_START' ? reply : undefined)
+      if (type === 'ES_EVENT') sink.push(readValue(reply, this.#hints), headers?.['event-id'], body?.length ?? 0)
+      if (type === 'ES_END') {
+        this.#settlers.resolve(undefined)
+        this.#state = 'answered'
+      }
+    }
+  }
+
+  #start(sink: EventSink, start: Parsed | undefined): void {
+    this.#state = 'streaming'
+    this.#hints = start && hintsIn(start)
+    this.#owner.started()
+    sink.start(start?.headers?.['event-id'], (events) => {
+      if (!this.#isOver) this.#exchange?.grant?.(events)
+    })
+  }
+}

@@ -1,0 +1,35 @@
+const LEAST_EVENTS = 16
+
+/** The window grows with each event read, to about this many characters, each event counting as `EVENT_COST` more. */
+const MOST_CHARACTERS = 1_000_000
+const EVENT_COST = 1000
+
+/** Works out a stream's credit: how many events may be on their way or waiting for the reader. */
+export class CreditWindow {
+  #size = LEAST_EVENTS
+  /** Events that the server may still send. */
+  #credit = 0
+  /** A moving average, in characters. */
+  #eventSize = 0
+
+  /** The credit of a new request, while `unread` events wait. */
+  open(unread: number): number {
+    this.#credit = Math.max(1, this.#size - unread)
+    return this.#credit
+  }
+
+  arrived(size: number): void {
+    this.#credit--
+    this.#eventSize += (size - this.#eventSize) / 8
+  }
+
+  /** Counts an event as read, and returns the credit to add. That is none until half the window is free. */
+  read(unread: number): number {
+    const most = LEAST_EVENTS + Math.floor(MOST_CHARACTERS / (this.#eventSize + EVENT_COST))
+    this.#size = Math.min(this.#size + 1, most)
+    const room = this.#size - this.#credit - unread
+    if (room < this.#size / 2) return 0
+    this.#credit += room
+    return room
+  }
+}

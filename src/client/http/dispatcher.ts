@@ -1,0 +1,121 @@
+import { noAnswer, RpcError } from '../../messages/error.ts'
+import { SLOWEST_LINK } from '../../messages/frames.ts'
+import { ENCODED_LAST_EVENT_ID } from '../../messages/headers.ts'
+import type { Message, MessageHeaders } from '../../messages/message.ts'
+import { pathOf } from '../../messages/names.ts'
+import { JSON_TYPE } from '../../messages/parse.ts'
+import type { Warn } from '../callbacks.ts'
+import type { ClientRequest, Dispatcher } from '../dispatcher.ts'
+import type { ClientOptions } from '../options.ts'
+import { readFailure, unsendable } from '../replies.ts'
+import { connectTimeoutOf, Watchdog } from '../timing.ts'
+import { urlOf, withoutQuery, withQuery } from '../url.ts'
+import { EventReader } from './events.ts'
+
+const NOT_ASCII = /[^ -~]/
+
+/** The codes with which Node's `fetch` refuses a header of HTTP's own framing. */
+const REFUSED_HEADER = /^UND_ERR_(INVALID_ARG|NOT_SUPPORTED|REQ_CONTENT_LENGTH)/
+
+function headersOf({ headers: given, method }: ClientRequest): MessageHeaders {
+  const headers: MessageHeaders = method === 'get' ? {} : { 'content-type': 'application/json' }
+  for (const [name, value] of Object.entries(given)) {
+    // HTTP carries only bytes, and servers differ in how they read those above 127.
+    if (!NOT_ASCII.test(value)) headers[name] = value
+    else if (name === 'last-event-id') headers[ENCODED_LAST_EVENT_ID] = encodeURIComponent(value)
+    else throw new TypeError(`Header ${name} is not ASCII, so HTTP cannot carry it: percent-encode it`)
+  }
+  return headers
+}
+
+/** Why `fetch` or the reading of its response failed. */
+function lossOf(url: string, error: Error): RpcError {
+  const cause = error?.cause as (Error & { code?: string }) | undefined
+  if (REFUSED_HEADER.test(`${cause?.code}`)) return unsendable(cause)
+  return noAnswer('connection', `No answer from ${withoutQuery(url)}: ${cause?.message || error?.message}`, error)
+}
+
+/** Anything between us and the app may answer too, with a page of its own or a redirect. */
+function isForeign(reply: Message): boolean {
+  const { type, headers, body } = reply
+  try {
+    if (type === 'FAILURE') readFailure(reply)
+    else if (body && !JSON_TYPE.test(headers?.['content-type'] ?? '')) JSON.parse(body)
+    return false
+  } catch {
+    return true
+  }
+}
+
+function foreignError(url: string, status: number, { headers, body }: Message): RpcError {
+  const isMisdirected = status < 400 || status === 404 || status === 405
+  const from = isMisdirected ? ` from ${withoutQuery(url)}` : ''
+  const text = `HTTP ${status || 'redirect'}${from}: ${(headers?.location ?? body)?.slice(0, 200)}`
+  return status < 400 ? noAnswer('malformed', text) : new RpcError(status, text)
+}
+
+/** Warns of each header that the platform's `fetch` drops, as a browser's does `cookie`. */
+function createHeaderCheck(warn: Warn): (url: string, headers: MessageHeaders) => void {
+  const checked = new Set(['content-type'])
+  return (url, headers) => {
+    for (const name in headers) {
+      if (checked.has(name)) continue
+      checked.add(name)
+      if (!new Request(url, { headers: { [name]: '1' } }).headers.has(name))
+        warn(`A page cannot send the header ${name}`)
+    }
+  }
+}
+
+/** Makes each call a request, and reads streams as server-sent events. `addParams` spells the query of a GET. */
+export function httpDispatcher(
+  options: ClientOptions,
+  warn: Warn,
+  addParams = (url: string, { body }: ClientRequest): string => withQuery(url, body),
+): Dispatcher {
+  const checkHeaders = createHeaderCheck(warn)
+  return {
+    dispatch(request, receiver) {
+      const { procedure, path = pathOf(procedure), method, credit } = request
+      const address = urlOf(options.baseUrl, path)
+      const url = method === 'get' ? addParams(address, request) : address
+      const body = method === 'get' ? undefined : request.body
+      const headers = headersOf(request)
+      checkHeaders(url, headers)
+
+      const controller = new AbortController()
+      const watchdog = new Watchdog(() => receiver.error(noAnswer('connection', 'The server went silent')))
+      const events = new EventReader(receiver, watchdog, credit ?? 0)
+      const connectTimeout = credit && connectTimeoutOf(options)
+      // `fetch` shows nothing of an upload's progress.
+      if (connectTimeout) watchdog.expectWithin(connectTimeout + (body?.length ?? 0) / SLOWEST_LINK)
+
+      function cancel(): void {
+        watchdog.stop()
+        events.stop()
+        controller.abort()
+      }
+
+      async function exchange(): Promise<void> {
+        const { fetch: send = fetch } = options
+        const { signal } = controller
+        // Following a redirect would turn a POST into a GET, or hand its headers to another host.
+        const response = await send(url, { method: method.toUpperCase(), body, headers, signal, redirect: 'manual' })
+        const { ok, status } = response
+        const said = Object.fromEntries(response.headers)
+        if (ok && said['content-type']?.includes('event-stream')) {
+          if (response.body) await events.read(response.body, said)
+          else receiver.error(noAnswer('malformed', 'This fetch cannot read a stream: use the transport ws'))
+          return cancel()
+        }
+        const reply: Message = { type: ok ? 'SUCCESS' : 'FAILURE', headers: said, body: await response.text() }
+        watchdog.stop()
+        if (isForeign(reply)) receiver.error(foreignError(url, status, reply))
+        else receiver.message(reply)
+      }
+
+      exchange().catch((error) => receiver.error(lossOf(url, error)))
+      return { cancel, grant: (count) => events.grant(count) }
+    },
+  }
+}

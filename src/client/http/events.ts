@@ -1,0 +1,63 @@
+import { isLastReply, type MessageHeaders } from '../../messages/message.ts'
+import type { Receiver } from '../dispatcher.ts'
+import type { Watchdog } from '../timing.ts'
+import { createEventParser } from './sse.ts'
+
+/** Reads a response of server-sent events, as far as the reader's credit goes. */
+export class EventReader {
+  readonly #receiver: Receiver
+  readonly #watchdog: Watchdog
+  /** `done` after the server's last event, or once cancelled. */
+  #state: 'waiting' | 'streaming' | 'done' = 'waiting'
+  /** It goes below 0, since a chunk holds any number of events. */
+  #credit: number
+  #wake: (() => void) | undefined
+
+  constructor(receiver: Receiver, watchdog: Watchdog, credit: number) {
+    this.#receiver = receiver
+    this.#watchdog = watchdog
+    this.#credit = credit
+  }
+
+  grant(events: number): void {
+    this.#credit += events
+    this.#wake?.()
+  }
+
+  stop(): void {
+    this.#state = 'done'
+    this.#wake?.()
+  }
+
+  /** Throws if the response ends before the stream has. */
+  async read(body: ReadableStream<Uint8Array>, headers: MessageHeaders): Promise<void> {
+    const chunks = body.getReader()
+    const interval = Number(headers['heartbeat-interval'])
+    const parse = createEventParser((message) => {
+      const isStart = message.type === 'ES_START'
+      // The response's headers belong to the start, which not every server sends.
+      if (this.#state === 'waiting') {
+        this.#state = 'streaming'
+        this.#receiver.message({ type: 'ES_START', headers: isStart ? { ...headers, ...message.headers } : headers })
+      }
+      if (!isStart) this.#receiver.message(message)
+      if (message.type === 'ES_EVENT') this.#credit--
+      else if (isLastReply(message)) this.stop()
+    })
+
+    while (this.#state !== 'done') {
+      if (this.#credit < 0) {
+        // Silence means nothing while we are not reading.
+        this.#watchdog.stop()
+        await new Promise<void>((resolve) => (this.#wake = resolve))
+        continue
+      }
+      this.#watchdog.expectHeartbeat(interval)
+      const { done, value } = await chunks.read()
+      if (done) throw new Error('the stream was cut short')
+      parse(value)
+    }
+    // A custom fetch may ignore its signal.
+    chunks.cancel().catch(() => {})
+  }
+}

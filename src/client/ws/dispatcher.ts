@@ -1,0 +1,151 @@
+import type { RpcError } from '../../messages/error.ts'
+import { checkHeader, VOUCHED } from '../../messages/headers.ts'
+import type { Exchange } from '../../messages/message.ts'
+import type { Warn } from '../callbacks.ts'
+import type { ClientRequest, Dispatcher, Receiver } from '../dispatcher.ts'
+import type { ClientOptions, Status } from '../options.ts'
+import { backoffOf, STEADY, type Timer } from '../timing.ts'
+import { Link, type LinkOwner } from './link.ts'
+
+export interface WsOwner {
+  /** Whether any call or stream wants the socket. */
+  isNeeded(): boolean
+  setStatus(status: Status): void
+  warn: Warn
+}
+
+type State =
+  /** No socket, and nothing that needs one. */
+  | { name: 'idle' }
+  | { name: 'connecting'; link: Link }
+  | { name: 'open'; link: Link; since: number }
+  /** Backing off before the next socket. */
+  | { name: 'waiting'; timer: Timer }
+
+/** A request, and the link that it was sent on once it has been. */
+interface Ticket {
+  request: ClientRequest
+  receiver: Receiver
+  link: Link | undefined
+}
+
+/** Multiplexes calls over one socket, which it opens at the first call and reopens while anything needs it. */
+export class WsDispatcher implements Dispatcher, LinkOwner {
+  readonly #options: ClientOptions
+  readonly #owner: WsOwner
+  /** Not yet sent, in order: the socket is not ready, or the server has all the calls that it takes. */
+  readonly #queue = new Set<Ticket>()
+  #state: State = { name: 'idle' }
+  /** Sockets in a row that did not open or did not stay up, and the time before which no other is tried. */
+  #setbacks = 0
+  #notBefore = 0
+  /** Why the last socket did not open, until one does. */
+  #outage: RpcError | undefined
+
+  constructor(options: ClientOptions, owner: WsOwner) {
+    this.#options = options
+    this.#owner = owner
+  }
+
+  dispatch(request: ClientRequest, receiver: Receiver): Exchange {
+    const ticket: Ticket = { request, receiver, link: undefined }
+    const state = this.#state
+    this.#check(request)
+    if (state.name === 'open' && state.link.hasRoom && !this.#queue.size) this.#start(ticket, state.link)
+    else if (this.#outage && !request.patient) receiver.error(this.#outage)
+    else this.#queue.add(ticket)
+    if (state.name === 'idle') this.#connectWhenDue('connecting')
+
+    return {
+      cancel: () => {
+        this.#queue.delete(ticket)
+        ticket.link?.cancel(request)
+        // Later, since the calls next in line may be about to be cancelled too.
+        if (this.#queue.size) queueMicrotask(() => this.freed())
+      },
+      grant: (events) => ticket.link?.grant(request, events),
+    }
+  }
+
+  reconnect(): void {
+    const wasIdle = this.#state.name === 'idle'
+    this.close()
+    if (!wasIdle || this.#options.transport === 'ws') this.#connect(wasIdle ? 'connecting' : 'reconnecting')
+  }
+
+  /** Lets go of the socket, which closes once no call is under way on it. */
+  close(): void {
+    const state = this.#state
+    this.#state = { name: 'idle' }
+    this.#setbacks = this.#notBefore = 0
+    this.#outage = undefined
+    if (state.name === 'waiting') clearTimeout(state.timer)
+    else if (state.name !== 'idle') state.link.retire()
+  }
+
+  opened(link: Link): void {
+    this.#state = { name: 'open', link, since: performance.now() }
+    this.#outage = undefined
+    this.#owner.setStatus('open')
+    this.freed()
+  }
+
+  freed(): void {
+    if (!this.#queue.size) return
+    for (const ticket of this.#queue) {
+      const state = this.#state
+      if (state.name !== 'open' || !state.link.hasRoom) return
+      this.#queue.delete(ticket)
+      this.#start(ticket, state.link)
+    }
+  }
+
+  lost(link: Link, error: RpcError): void {
+    const state = this.#state
+    if (!('link' in state) || state.link !== link) return
+    if (state.name === 'open' && performance.now() - state.since >= STEADY) this.#setbacks = 0
+    this.#notBefore = performance.now() + backoffOf(this.#options, this.#setbacks++)
+    this.#state = { name: 'idle' }
+    // What queued for a socket that was open has not been sent, and can wait for the next.
+    if (state.name === 'connecting') {
+      this.#outage = Object.assign(error, { reason: 'unreachable' as const })
+      for (const { receiver } of [...this.#queue]) receiver.error(error)
+    }
+    this.#connectWhenDue('reconnecting')
+  }
+
+  needsCause(): boolean {
+    return [...this.#queue].some(({ request }) => request.patient)
+  }
+
+  #check({ procedure, headers }: ClientRequest): void {
+    checkHeader('name', procedure)
+    for (const name in headers) {
+      if (VOUCHED.test(name))
+        this.#owner.warn(`Over a socket, the server takes the header ${name} from the upgrade alone`)
+    }
+  }
+
+  #start(ticket: Ticket, link: Link): void {
+    ticket.link = link
+    link.start(ticket.request, ticket.receiver)
+  }
+
+  #connectWhenDue(status: Status): void {
+    const wait = this.#notBefore - performance.now()
+    if (!this.#owner.isNeeded()) return void this.#owner.setStatus('idle')
+    if (wait <= 0) return void this.#connect(status)
+    const timer = setTimeout(() => {
+      this.#state = { name: 'idle' }
+      this.#notBefore = 0
+      this.#connectWhenDue('reconnecting')
+    }, wait)
+    this.#state = { name: 'waiting', timer }
+    this.#owner.setStatus('reconnecting')
+  }
+
+  #connect(status: Status): void {
+    this.#state = { name: 'connecting', link: new Link(this.#options, this) }
+    this.#owner.setStatus(status)
+  }
+}
