@@ -7,16 +7,16 @@ export const KEYWORD = /^(SUCCESS|FAILURE|CONNECTION_START|HEARTBEAT|ES_START|ES
 export const JSON_TYPE = /^application\/json\s*(;|$)/i
 
 /** The start line, then the two headers that nearly every message has, where they are spelled the usual way. */
-const HEAD = /^\s*(\S*) *(\S*) *(.*)\r?\n?(content-type: application\/json\n)?(?:req-id: ([!-~]+)\n)?/
+const HEAD = /^\s*(\S*) *(\S*) *(.*)\r?\n?(?:content-type: application\/json\n)?(?:req-id: ([!-~]+)\n)?/
 
 export interface Parsed extends Message {
   /** The first line that breaks the protocol's rules, if any does. */
   flaw?: string | undefined
 }
 
-/** Reads what it can of any text, forgiving `\r\n`, case, spacing and a byte-order mark. */
+/** Reads what it can of any text, forgiving `\r\n`, case, spacing, a header that is repeated unchanged and a byte-order mark. */
 export function parseMessage(text: string): Parsed {
-  let [head, protocol, name = '', action = '', contentType, id] = HEAD.exec(text) as RegExpExecArray
+  let [head, protocol, name = '', action = '', id] = HEAD.exec(text) as RegExpExecArray
   action = action.trim()
   let flaw = protocol === PROTOCOL && name && (!action || action === 'CLOSE' || action === 'CREDIT') ? undefined : head
   let headers: MessageHeaders | undefined
@@ -31,14 +31,13 @@ export function parseMessage(text: string): Parsed {
     const key = line.slice(0, colon).trim().toLowerCase()
     const value = line.slice(colon + 1).trim()
     if (key === 'req-id') {
-      if (id || !value || CONTROL.test(value)) flaw ??= line
+      if ((id && id !== value) || !value || CONTROL.test(value)) flaw ??= line
       else id = value
     } else if (key === 'content-type') {
-      if (contentType || !JSON_TYPE.test(value)) flaw ??= line
-      contentType = line
+      if (!JSON_TYPE.test(value)) flaw ??= line
     } else {
       headers ??= {}
-      if (colon < 1 || Object.hasOwn(headers, key)) flaw ??= line
+      if (colon < 1 || (Object.hasOwn(headers, key) && headers[key] !== value)) flaw ??= line
       headers[key] = value
     }
   }

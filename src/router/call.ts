@@ -1,9 +1,17 @@
-import { RpcError } from '../messages/error.ts'
+import { isError, RpcError } from '../messages/error.ts'
 import { checkHeader, VOUCHED } from '../messages/headers.ts'
 import type { Message, MessageHeaders } from '../messages/message.ts'
 import type { Written } from '../schema/values/writer.ts'
 import type { Caller, Dispatched, RpcRequest, Snapshot } from './adapter.ts'
-import { declaredFailureOf, type ErrorSite, type Failure, failureOf, type Reporting } from './failure.ts'
+import {
+  declaredFailureOf,
+  deliberateCodeOf,
+  type ErrorSite,
+  type Failure,
+  failureOf,
+  isServerFault,
+  type Reporting,
+} from './failure.ts'
 import { failureReply } from './failure-reply.ts'
 import type { Limits } from './limits.ts'
 import { Pump, type PumpOwner } from './pump.ts'
@@ -87,8 +95,9 @@ export class Call implements Dispatched, PumpOwner {
 
   /** Reports an error that no reply will carry. Giving up after a cancellation is no error. */
   #report(error: unknown): void {
-    const gaveUp = this.#cutShort && (error instanceof RpcError || (error as Error | undefined)?.name === 'AbortError')
-    if (!gaveUp) this.settings.report(error, this.#site)
+    const code = error instanceof RpcError ? error.code : deliberateCodeOf(error)
+    const givesUp = code === undefined ? isError(error) && error.name === 'AbortError' : !isServerFault(code)
+    if (!(this.#cutShort && givesUp)) this.settings.report(error, this.#site)
   }
 
   /** The headers of a reply: `own`, and those that the procedure set. */
@@ -137,7 +146,8 @@ export class Call implements Dispatched, PumpOwner {
 
   fail(error: unknown): void {
     if (this.ended) return void this.#report(error)
-    const writer = error instanceof RpcError && this.entry.errors.get(error.code)
+    const code = deliberateCodeOf(error)
+    const writer = code !== undefined && this.entry.errors.get(code)
     if (!writer) this.#failWith(failureOf(error, this.settings, this.#site))
     else void declaredFailureOf(error, writer, this.settings, this.#site).then((failure) => this.#failWith(failure))
   }

@@ -1,17 +1,20 @@
 import { CONTROL } from '../messages/headers.ts'
 
 /** An event with the id from which its stream can resume. */
-export class WithId<Event = unknown> {
+export interface WithId<Event = unknown> {
   /** Keeps a plain `{ event, id }` from passing for one. */
-  declare readonly '~withId': true
+  readonly '~withId': true
   readonly event: Event
   readonly id: string
-
-  constructor(event: Event, id: string) {
-    this.event = event
-    this.id = id
-  }
 }
+
+/** It survives the trip from a Durable Object, as no class does. JSON has no `NaN`, so no caller's data can have it. */
+const MARK = Number.NaN as never
+
+export const hasId = (value: unknown): value is WithId => Number.isNaN((value as WithId | undefined)?.['~withId'])
+
+/** For an id that is known to be valid. */
+export const attachId = <Event>(event: Event, id: string): WithId<Event> => ({ '~withId': MARK, event, id })
 
 /**
  * Gives an event an id. After a drop the client reopens the stream, and the handler gets that id as `lastEventId`.
@@ -23,5 +26,5 @@ export function withId<Event>(event: Event, id: string): WithId<Event> {
   if (typeof id !== 'string' || !id || id !== id.trim() || CONTROL.test(id)) {
     throw new TypeError('An event id is a string that is not empty, with no control character or surrounding space')
   }
-  return new WithId(event, id)
+  return attachId(event, id)
 }

@@ -1,9 +1,9 @@
-import { RpcError } from '../messages/error.ts'
-import { DECLARED, REOPEN } from '../messages/headers.ts'
+import { isError, RpcError } from '../messages/error.ts'
+import { DECLARED, PAST_MAX_AGE, REOPEN } from '../messages/headers.ts'
 import { writeJson } from '../messages/json.ts'
 import type { MessageHeaders } from '../messages/message.ts'
 import type { Writer, Written } from '../schema/values/writer.ts'
-import { Interruption } from './source.ts'
+import { isInterruption } from './source.ts'
 
 /** What a caller may be told of an error. Nothing in it is secret, and writing it cannot fail. */
 export interface Failure {
@@ -40,26 +40,56 @@ export function reporterOf(onError: (error: unknown, site: ErrorSite) => unknown
   }
 }
 
-/** Code 0 says that a call made by the handler got no answer, which is no answer to give to its own caller. */
-const isDeliberate = (error: unknown): error is RpcError =>
-  error instanceof RpcError && Number.isSafeInteger(error.code) && error.code !== 0
+/** What we read of Hono's `HTTPException`, which Hono too knows by its `getResponse`. */
+interface HttpException extends Error {
+  status: number
+  res?: Response
+}
+
+const isHttpException = (error: unknown): error is HttpException =>
+  isError(error) && 'getResponse' in error && Number.isSafeInteger((error as Partial<HttpException>).status)
+
+/** What an error is meant to tell the caller. */
+type Deliberate = Pick<Failure, 'code' | 'message' | 'headers'> & { data?: unknown }
+
+/** The code of an error that was made to be told to the caller. */
+export function deliberateCodeOf(error: unknown): number | undefined {
+  if (isHttpException(error)) return error.status
+  // Code 0 says that a call made by the handler got no answer, which is no answer to give to its own caller.
+  return error instanceof RpcError && Number.isSafeInteger(error.code) && error.code !== 0 ? error.code : undefined
+}
+
+function deliberateIn(error: unknown): Deliberate | undefined {
+  const code = deliberateCodeOf(error)
+  if (code === undefined) return undefined
+  if (isHttpException(error)) {
+    const { message, res } = error
+    const advice = [...(res?.headers ?? [])].filter(([name]) => name === 'www-authenticate' || name === 'retry-after')
+    const headers = advice.length ? Object.fromEntries(advice) : undefined
+    return { code, message: message || res?.statusText || `HTTP ${code}`, headers }
+  }
+  const { message, data } = error as RpcError
+  // Anything can be assigned to an error's `message`, and not everything can be written.
+  return { code, message: String(message), data }
+}
+
+export const isServerFault = (code: number): boolean => code >= 500 && code <= 599
 
 function stackOf(error: unknown, { debug }: Reporting): string | undefined {
-  return debug && error instanceof Error && typeof error.stack === 'string' ? error.stack : undefined
+  return debug && isError(error) && typeof error.stack === 'string' ? error.stack : undefined
 }
 
-/** Anything can be assigned to an error's `message`, and not everything can be written. */
-function toldBy({ code, message }: RpcError, data: Written, stack: string | undefined): Failure {
-  return { code, message: String(message), data, stack }
-}
-
-/** The failure for anything thrown. Only an `RpcError` tells the caller more than that something went wrong. */
+/** The failure for anything thrown. It is reported unless it is the caller's fault or has a code of the app's own. */
 export function failureOf(error: unknown, reporting: Reporting, site: ErrorSite): Failure {
   const stack = stackOf(error, reporting)
-  if (error instanceof Interruption) return { code: 503, message: error.message, stack, headers: { [REOPEN]: 'true' } }
+  if (isInterruption(error)) {
+    if (error.message !== PAST_MAX_AGE) reporting.report(error, site)
+    return { code: 503, message: error.message, stack, headers: { [REOPEN]: 'true' } }
+  }
   try {
-    if (isDeliberate(error)) return toldBy(error, writeJson(error.data), stack)
-    reporting.report(error, site)
+    const told = deliberateIn(error)
+    if (!told || isServerFault(told.code)) reporting.report(error, site)
+    if (told) return { ...told, data: writeJson(told.data), stack }
   } catch (unwritable) {
     reporting.report(unwritable, site)
   }
@@ -68,14 +98,17 @@ export function failureOf(error: unknown, reporting: Reporting, site: ErrorSite)
 
 /** The failure for an error whose code the procedure declares, marked as declared if its data fits. */
 export async function declaredFailureOf(
-  error: RpcError,
+  error: unknown,
   writer: Writer,
   reporting: Reporting,
   site: ErrorSite,
 ): Promise<Failure> {
   try {
-    const data = await writer.write(error.data)
-    return { ...toldBy(error, data, stackOf(error, reporting)), headers: { [DECLARED]: 'true', ...writer.headers } }
+    const told = deliberateIn(error) as Deliberate
+    const data = await writer.write(told.data)
+    if (isServerFault(told.code)) reporting.report(error, site)
+    const headers = { ...told.headers, [DECLARED]: 'true', ...writer.headers }
+    return { ...told, data, stack: stackOf(error, reporting), headers }
   } catch (misfit) {
     return failureOf(error instanceof DeclaredError ? misfit : error, reporting, site)
   }

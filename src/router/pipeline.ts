@@ -1,4 +1,4 @@
-import { RpcError } from '../messages/error.ts'
+import { isError } from '../messages/error.ts'
 import type { Written } from '../schema/values/writer.ts'
 import type { Call } from './call.ts'
 import { Context } from './context.ts'
@@ -52,7 +52,8 @@ async function passMiddleware(call: Call, depth: number, ctx: object): Promise<W
   }
 
   try {
-    await call.entry.middleware[depth]?.(context)
+    const returned = await call.entry.middleware[depth]?.(context)
+    if (isError(returned)) throw returned
     if (twice) throw twice
   } catch (error) {
     if (rest && !settled) call.abort()
@@ -71,7 +72,7 @@ function handle(call: Call, ctx: object, params: unknown): Step {
 
 function respond(call: Call, result: unknown): Step {
   // As `return fail(...)` would otherwise be a success.
-  if (result instanceof RpcError) throw result
+  if (isError(result)) throw result
   if (!call.entry.info.stream) return call.ended ? undefined : call.entry.response.write(result)
   call.holdSource(result)
   return undefined

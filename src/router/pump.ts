@@ -1,7 +1,8 @@
+import { isError } from '../messages/error.ts'
 import { PAST_MAX_AGE } from '../messages/headers.ts'
 import type { Written } from '../schema/values/writer.ts'
 import type { Caller, Snapshot } from './adapter.ts'
-import { WithId } from './events.ts'
+import { hasId } from './events.ts'
 import { Interruption, OPEN, type Puller, pull, type Resumable } from './source.ts'
 import type { Entry } from './table.ts'
 
@@ -181,9 +182,13 @@ export class Pump implements Puller {
 
       const { done, value } = await pull(events, this)
       if (this.#stopped) return
+      // An error that is returned or yielded is one that was meant to be thrown.
+      if (done && isError(value)) throw value
       if (done) return this.#finish()
-      const eventId = value instanceof WithId ? value.id : undefined
-      let body = response.write(eventId === undefined ? value : (value as WithId).event)
+      const eventId = hasId(value) ? value.id : undefined
+      const event = hasId(value) ? value.event : value
+      if (isError(event)) throw event
+      let body = response.write(event)
       if (body instanceof Promise) body = await body
       if (this.#stopped) return
       if (this.#expires && Date.now() >= this.#expires) return this.#expire()

@@ -25,7 +25,7 @@ export interface RouterOptions<A extends App = App, Transport = string, Contract
   defaultTransport?: Transport | readonly Transport[]
   /** Runs first, for every call on every transport. */
   middleware?: readonly Middleware<A['Bindings'], NonNullable<A['Context']>>[]
-  /** Gets every error that callers see only as a 500. Default: `console.error`. */
+  /** Gets the error behind every failure from 500 to 599, and any that no reply can carry. Default: `console.error`. */
   onError?: (error: unknown, site: ErrorSite) => unknown
   /** Milliseconds between heartbeats, or 0 for none. Default 20,000. */
   heartbeatInterval?: number
@@ -63,7 +63,7 @@ export interface Router<T = unknown, Transport = string> {
   dispatch(request: RpcRequest, caller: Caller): Dispatched
   /** Goes on with a stream from its snapshot, without running its middleware or handler again. */
   restore(snapshot: Snapshot, source: AsyncIterable<unknown>, caller: Caller): Dispatched
-  /** The `FAILURE` for an error in an adapter. Anything but an `RpcError` goes to `onError` and becomes a 500. */
+  /** The `FAILURE` for an error in an adapter. Anything but an `RpcError` or an `HTTPException` becomes a 500. */
   failure(error: unknown, site?: ErrorSite): Message
   /**
    * Gives `onError` an error in an adapter that no reply will carry. Never throws.

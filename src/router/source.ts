@@ -1,3 +1,5 @@
+import { isError } from '../messages/error.ts'
+
 /** What a source of events may ask of the stream that reads it. It cannot end that stream except by ending itself. */
 export interface Puller {
   readonly env: unknown
@@ -28,7 +30,13 @@ export interface Opened {
 }
 
 /** A source throws this to have the client reopen the stream from its last event id. */
-export class Interruption extends Error {}
+export class Interruption extends Error {
+  override name = 'EdgemuxInterruption'
+}
+
+/** By its name, since the source may come from another copy of edgemux. */
+export const isInterruption = (error: unknown): error is Interruption =>
+  isError(error) && error.name === 'EdgemuxInterruption'
 
 let current: Puller | undefined
 

@@ -53,7 +53,7 @@ export const isStatus = (code: number): boolean => code >= 400 && code <= 599
 export const statusOf = ({ code }: Pick<Failure, 'code'>): number => (isStatus(code) ? code : 500)
 
 export function failureResponse(failure: Failure): Response {
-  const headers = { 'content-type': 'application/json' }
+  const headers = { ...failure.headers, 'content-type': 'application/json' }
   return new Response(writeFailure(failure), { status: statusOf(failure), headers })
 }
 

@@ -1,5 +1,6 @@
 import { createRouter, createRpc, pushStream, RpcError, withId } from 'edgemux'
 import * as z from 'zod'
+import { errors } from './error-procedures.ts'
 
 const rpc = createRpc()
 
@@ -91,6 +92,7 @@ export const router = createRouter(
       ticks: signedIn.stream({ handler: tick }),
       feed: signedIn.stream({ maxAge: 100, handler: tick }),
     },
+    errors,
     faults: {
       declared: rpc.procedure({
         errors: Missing,
@@ -203,6 +205,6 @@ export const router = createRouter(
   {
     defaultTransport: ['http', 'ws', 'port'],
     limits: { maxBodyBytes: 10_000 },
-    onError: (error) => note(error.message, 'reported'),
+    onError: (error) => note(error.cause?.message ?? error.message, 'reported'),
   },
 )

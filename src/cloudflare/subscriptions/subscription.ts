@@ -1,5 +1,5 @@
 import { env as workerEnv } from 'cloudflare:workers'
-import { WithId } from '../../router/events.ts'
+import { attachId, type WithId } from '../../router/events.ts'
 import { currentPuller, OPEN, type Opened, type Puller, type Resumable } from '../../router/source.ts'
 import type { TopicAddress } from '../topics/topic-link.ts'
 import type { Host } from './feeds.ts'
@@ -56,7 +56,7 @@ export function eventsOf(
         for (let entry = await reader.next(); entry; entry = await reader.next()) {
           let event = parse(entry[1])
           for (const step of steps) if (event !== DROPPED) event = await step(event)
-          if (event !== DROPPED) return { done: false, value: new WithId(event, `${entry[0]}`) }
+          if (event !== DROPPED) return { done: false, value: attachId(event, `${entry[0]}`) }
         }
         return DONE
       } catch (error) {

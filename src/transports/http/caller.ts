@@ -65,7 +65,7 @@ export class HttpCaller implements Caller {
 
   refuse(error: unknown, headers?: MessageHeaders): Response {
     const failure = this.#router['~failureOf'](error, { transport: 'http' })
-    return this.#responseTo(failureReply(failure, { headers }))
+    return this.#responseTo(failureReply(failure, { headers: headers ?? failure.headers }))
   }
 
   send(message: Message): void {

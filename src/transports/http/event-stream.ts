@@ -63,6 +63,8 @@ export function createEventStream(stream: Required<Exchange>, heartbeatInterval:
     } else if (type === 'ES_START') {
       outbox.push(`event: start\n${field('id', headers?.['event-id'])}data: {}\n\n`)
     } else if (type === 'ES_END') {
+      // Some of Arri's clients stop at `end`, and others at `done`.
+      if (headers?.reason === 'done') outbox.push('event: end\ndata: {}\n\n')
       close('event: done\ndata: {}\n\n')
     } else if (headers?.[REOPEN]) {
       // Without `done`, a browser's own EventSource reopens the stream too.

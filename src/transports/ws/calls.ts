@@ -12,11 +12,31 @@ function creditOf({ headers }: Message): number | undefined {
   return Number(credit)
 }
 
+const streamNames = /* @__PURE__ */ new WeakMap<Router, Set<string | undefined>>()
+
+function streamsOf(router: Router): Set<string | undefined> {
+  const names =
+    streamNames.get(router) ?? new Set(router.procedures.flatMap(({ name, stream }) => (stream ? name : [])))
+  streamNames.set(router, names)
+  return names
+}
+
+interface UnderWay {
+  call: Dispatched
+  /** A stream that was restored has none. */
+  opening: Message | undefined
+}
+
+const isSame = (a: Message, b: Message | undefined): boolean =>
+  a.procedure === b?.procedure && a.body === b?.body && JSON.stringify(a.headers) === JSON.stringify(b?.headers)
+
 /** The calls and streams under way on one connection. */
 export class Calls {
+  /** Whether the peer has opened any stream with credit. */
+  usesCredit = false
   readonly #router: Router
   readonly #caller: Caller
-  readonly #byId = new Map<string, Dispatched>()
+  readonly #byId = new Map<string, UnderWay>()
   #notifications = 0
   #hasDropped = false
   #onDrained: (() => void) | undefined
@@ -29,8 +49,11 @@ export class Calls {
   /** Throws an `RpcError` for a call that the connection cannot take. */
   start(message: Message): void {
     const { id, procedure } = message
-    const { limits, procedures } = this.#router
-    if (id !== undefined && this.#byId.has(id)) throw new RpcError(409, 'A call with this req-id is under way')
+    const { limits } = this.#router
+    const owner = id !== undefined && this.#byId.get(id)
+    // Arri's client sends the opening of a stream twice when it also opens the socket.
+    if (owner && this.#isStream(procedure) && isSame(message, owner.opening)) return
+    if (owner) throw new RpcError(409, 'A call with this req-id is under way')
     // Notifications count apart, since a client cannot know when one has ended.
     if ((id === undefined ? this.#notifications : this.#byId.size) >= limits.maxInFlight) {
       const refusal = overLimit('maxInFlight', limits)
@@ -41,21 +64,33 @@ export class Calls {
       }
       throw refusal
     }
-    if (id === undefined && procedures.some(({ name, stream }) => stream && name === procedure)) {
+    if (id === undefined && this.#isStream(procedure)) {
       throw new RpcError(400, 'A stream needs a req-id')
     }
     const credit = creditOf(message)
+    if (credit !== undefined) this.usesCredit = true
     const request: RpcRequest = credit === undefined ? message : { ...message, credit }
     if (id === undefined) this.#notifications++
-    this.#keep(id, this.#router.dispatch(request, this.#caller))
+    this.#keep(id, this.#router.dispatch(request, this.#caller), message)
   }
 
   restore(snapshot: Snapshot, source: AsyncIterable<unknown>): void {
+    if (snapshot.credit !== undefined) this.usesCredit = true
     this.#keep(snapshot.id, this.#router.restore(snapshot, source, this.#caller))
   }
 
-  #keep(id: string | undefined, call: Dispatched): void {
-    if (id !== undefined && !call.ended) this.#byId.set(id, call)
+  #keep(id: string | undefined, call: Dispatched, opening?: Message): void {
+    if (id !== undefined && !call.ended) this.#byId.set(id, { call, opening })
+  }
+
+  #isStream(procedure: string | undefined): boolean {
+    return streamsOf(this.#router).has(procedure)
+  }
+
+  /** Whether a call that is no stream is waiting for its answer. */
+  get awaitsAnswer(): boolean {
+    for (const { opening } of this.#byId.values()) if (opening && !this.#isStream(opening.procedure)) return true
+    return false
   }
 
   /** Forgets a call whose last reply has been sent. */
@@ -65,11 +100,11 @@ export class Calls {
   }
 
   grant(message: Message): void {
-    this.#byId.get(message.id ?? '')?.grant(creditOf(message) ?? 0)
+    this.#byId.get(message.id ?? '')?.call.grant(creditOf(message) ?? 0)
   }
 
   cancel(id = ''): void {
-    const call = this.#byId.get(id)
+    const call = this.#byId.get(id)?.call
     this.#byId.delete(id)
     call?.cancel()
   }
@@ -86,7 +121,7 @@ export class Calls {
   /** The streams that can outlive their host's memory, and whether anything else is under way. */
   survey(): { parked: Snapshot[]; busy: boolean } {
     const parked: Snapshot[] = []
-    for (const call of this.#byId.values()) {
+    for (const { call } of this.#byId.values()) {
       const snapshot = call.snapshot()
       if (snapshot) parked.push(snapshot)
     }

@@ -2,11 +2,12 @@ import { decodeMessage, MessageError } from '../../messages/decode.ts'
 import { writeMessage } from '../../messages/encode.ts'
 import { RpcError } from '../../messages/error.ts'
 import { FrameWriter, frameLengthFor, isPart, PartReader, SEPARATOR } from '../../messages/frames.ts'
-import { EXTENSIONS, extensionsIn, MAX_IN_FLIGHT } from '../../messages/headers.ts'
+import { EXTENSIONS, extensionsIn, MAX_IN_FLIGHT, REOPEN } from '../../messages/headers.ts'
 import type { Message, MessageHeaders } from '../../messages/message.ts'
 import { parseMessage } from '../../messages/parse.ts'
 import { decodeText, exceedsBytes } from '../../messages/text.ts'
 import type { Caller } from '../../router/adapter.ts'
+import { deliberateCodeOf } from '../../router/failure.ts'
 import { overLimit } from '../../router/limits.ts'
 import type { Router } from '../../router/router.ts'
 import { isStatus } from '../admission.ts'
@@ -15,6 +16,9 @@ import type { ConnectionContext, ConnectionHooks, Identity, Socket } from './opt
 
 /** How many messages in a row may be unreadable before the peer is taken not to speak the protocol. */
 const MAX_GARBAGE = 16
+
+/** How many milliseconds a connection that is to be closed waits for the answers that it owes. */
+const DRAIN_TIME = 5000
 
 /** The extensions that a client has to ask for, since the greeting does not list them. */
 const ON_REQUEST = ['parts']
@@ -50,6 +54,8 @@ export class Connection {
   #state: 'open' | 'refused' | 'closed' = 'open'
   #heartbeat: MessageHeaders | undefined
   #timer: ReturnType<typeof setInterval> | undefined
+  /** Set while it waits to close, so that its peer reconnects. `silenced` has the streams that are to learn it that way. */
+  #draining: { silenced: Set<string>; timer: ReturnType<typeof setTimeout> } | undefined
   #garbage = 0
 
   constructor(setup: ConnectionSetup) {
@@ -94,7 +100,7 @@ export class Connection {
     } catch (error) {
       const { code, message } = router['~failureOf'](error, { transport: 'ws' })
       this.#state = 'refused'
-      return this.close(error instanceof RpcError && isStatus(code) ? 4000 + code : 1011, message)
+      return this.close(deliberateCodeOf(error) && isStatus(code) ? 4000 + code : 1011, message)
     }
     if (this.#state !== 'open') return
 
@@ -186,8 +192,22 @@ export class Connection {
   #reply(reply: Message): void {
     const { type, id } = reply
     if (type === 'ES_START') return void this.#send({ ...reply, headers: { ...this.#heartbeat, ...reply.headers } })
-    if (type !== 'ES_EVENT') this.calls.finish(id)
-    if (id !== undefined) this.#send(reply)
+    if (type === 'ES_EVENT') return void this.#send(reply)
+    this.calls.finish(id)
+    if (id === undefined) return
+    // A peer of the base protocol takes any failure as a stream's end, but reopens its streams after a close.
+    if (reply.headers?.[REOPEN] && !this.#agreement.joins && !this.calls.usesCredit) this.#drain().add(id)
+    if (!this.#draining?.silenced.has(id)) this.#send(reply)
+    if (this.#draining && !this.calls.awaitsAnswer) this.#closeDrained()
+  }
+
+  #drain(): Set<string> {
+    this.#draining ??= { silenced: new Set(), timer: setTimeout(() => this.#closeDrained(), DRAIN_TIME) }
+    return this.#draining.silenced
+  }
+
+  #closeDrained(): void {
+    this.close(1012, 'Reconnect, and reopen any streams')
   }
 
   #send(message: Message): void {
@@ -216,6 +236,7 @@ export class Connection {
     this.#state = 'closed'
     if (!wasOpen) return
     clearInterval(this.#timer)
+    clearTimeout(this.#draining?.timer)
     const drained = this.calls.cancelAll()
     const told = (async () => hooks.onClose?.({ ...this.#context(), code, reason }))()
     const reported = told.catch((error) => router.report(error, { transport: 'ws' }))
