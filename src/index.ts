@@ -20,4 +20,5 @@ export type {
 export { pushStream } from './router/push-stream.ts'
 export { createRouter, type Router, type RouterInfo, type RouterOptions } from './router/router.ts'
 export type { ProcedureInfo } from './router/table.ts'
+export { encoded } from './schema/encoded.ts'
 export type { AnySchema, Input, Json, JsonValue, Output, Received, Schema, Transparent } from './schema/standard.ts'

@@ -5,6 +5,9 @@ export function isZod(schema: object): schema is $ZodType {
   return '_zod' in schema
 }
 
+/** The type of the schemas that `encoded` makes, which to Zod is none of its own. */
+export const ENCODED = 'encoded' as never
+
 function createWalker(side: Side): (schema: $ZodType) => Shape {
   const walk = memoize(formOf)
   const alias = (target: $ZodType): Form => ({ kind: 'alias', target: walk(target) })
@@ -15,6 +18,10 @@ function createWalker(side: Side): (schema: $ZodType) => Shape {
 
   function formOf(schema: $ZodType): Form {
     const { def } = (schema as $ZodTypes)._zod
+    if (def.type === ENCODED) {
+      const { innerType } = def as { innerType: $ZodType }
+      return { kind: 'alias', target: fromZod[side === 'input' ? 'output' : 'input'](innerType) }
+    }
     switch (def.type) {
       case 'string':
       case 'number':
