@@ -4,12 +4,14 @@ export type { Caller, Dispatched, RpcRequest } from './router/adapter.ts'
 export { createRpc } from './router/builder.ts'
 export type { Builder, HandlerArgument } from './router/builder-types.ts'
 export type { Contract } from './router/contract.ts'
+export type { Ending } from './router/ending.ts'
 export { type WithId, withId } from './router/events.ts'
 export type { Limits } from './router/limits.ts'
 export type {
   App,
   ErrorSchemas,
   HandlerContext,
+  InnerStream,
   Meta,
   Method,
   Middleware,

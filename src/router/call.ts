@@ -1,8 +1,9 @@
 import { isError, RpcError } from '../messages/error.ts'
-import { checkHeader, VOUCHED } from '../messages/headers.ts'
+import { checkHeader, PAST_MAX_AGE, VOUCHED } from '../messages/headers.ts'
 import type { Message, MessageHeaders } from '../messages/message.ts'
 import type { Written } from '../schema/values/writer.ts'
 import type { Caller, Dispatched, RpcRequest, Snapshot } from './adapter.ts'
+import { type Ending, EndListeners, type Outcome } from './ending.ts'
 import {
   declaredFailureOf,
   deliberateCodeOf,
@@ -14,17 +15,20 @@ import {
 } from './failure.ts'
 import { failureReply } from './failure-reply.ts'
 import type { Limits } from './limits.ts'
+import type { Procedure } from './procedure.ts'
 import { Pump, type PumpOwner } from './pump.ts'
+import { isInterruption } from './source.ts'
 import type { Entry } from './table.ts'
 
 export interface Settings extends Reporting {
   limits: Limits
+  entryFor(procedure: Procedure): Entry | undefined
+  /** Runs a call that the handler or middleware of `outer` makes. */
+  runWithin(outer: Call, entry: Entry, request: RpcRequest, caller: Caller): Call
 }
 
 /** Headers that the protocol or HTTP's framing owns. */
 const RESERVED = /^(req-id|event-id|heartbeat-interval|content-(type|length|encoding)|transfer-encoding|edgemux-.*)$/
-
-type Outcome = 'success' | 'failure' | 'cancelled'
 
 /**
  * - `running`: nothing has been sent.
@@ -39,6 +43,10 @@ export class Call implements Dispatched, PumpOwner {
   readonly entry: Entry
   readonly request: RpcRequest
   readonly caller: Caller
+  /** How many calls lie around this one. A client's has none. */
+  readonly depth: number
+  /** The validated params, once there are any. */
+  params: unknown
   /** Only a stream has one. */
   #pump: Pump | undefined
   #state: State = 'running'
@@ -46,8 +54,12 @@ export class Call implements Dispatched, PumpOwner {
   #controller: AbortController | undefined
   /** Whether `signal` has fired, or would have if anything had read it. */
   #cutShort = false
+  #events = 0
+  #failed: { code: number; error: unknown } | undefined
+  #listeners: EndListeners | undefined
 
-  constructor(settings: Settings, entry: Entry, request: RpcRequest, caller: Caller) {
+  constructor(settings: Settings, entry: Entry, request: RpcRequest, caller: Caller, depth = 0) {
+    this.depth = depth
     this.settings = settings
     this.entry = entry
     this.request = request
@@ -67,6 +79,11 @@ export class Call implements Dispatched, PumpOwner {
 
   get lastEventId(): string | undefined {
     return this.header('last-event-id') || undefined
+  }
+
+  /** What made it fail, if it has. */
+  get thrown(): unknown {
+    return this.#failed?.error
   }
 
   get #site(): ErrorSite {
@@ -91,6 +108,23 @@ export class Call implements Dispatched, PumpOwner {
   waitUntil(work: Promise<unknown>): void {
     const settled = Promise.resolve(work).catch((error) => this.#report(error))
     this.caller.waitUntil?.(settled)
+  }
+
+  onEnd(listener: (ending: Ending) => unknown): void {
+    this.#listeners ??= new EndListeners((work) => this.waitUntil(work))
+    this.#listeners.add(listener)
+    if (this.ended) this.#tellEnding()
+  }
+
+  #tellEnding(): void {
+    if (!this.#listeners) return
+    const { code, error } = this.#failed ?? {}
+    const facts = { code: undefined, error: undefined, events: this.#events, params: this.params, parked: !this.ended }
+    if (this.#state === 'cancelled' || (isInterruption(error) && error.message === PAST_MAX_AGE)) {
+      this.#listeners.tell({ ...facts, outcome: 'cancelled' })
+    } else {
+      this.#listeners.tell({ ...facts, outcome: this.#failed ? 'failure' : 'success', code, error })
+    }
   }
 
   /** Reports an error that no reply will carry. Giving up after a cancellation is no error. */
@@ -132,10 +166,13 @@ export class Call implements Dispatched, PumpOwner {
     const types = this.entry.response.headers
     const headers = this.#headersWith(cursor === undefined ? types : { ...types, 'event-id': cursor })
     this.caller.send({ type: 'ES_START', id: this.request.id, headers })
+    // Listeners live in memory, which the host may now lose at any time.
+    if (this.#listeners && !this.depth && this.snapshot()) this.#tellEnding()
   }
 
   sendEvent(body: Written, eventId: string | undefined): void {
     if (this.#state !== 'streaming') return
+    this.#events++
     const headers = eventId === undefined ? undefined : { 'event-id': eventId }
     this.caller.send({ type: 'ES_EVENT', procedure: undefined, id: this.request.id, headers, body })
   }
@@ -148,11 +185,14 @@ export class Call implements Dispatched, PumpOwner {
     if (this.ended) return void this.#report(error)
     const code = deliberateCodeOf(error)
     const writer = code !== undefined && this.entry.errors.get(code)
-    if (!writer) this.#failWith(failureOf(error, this.settings, this.#site))
-    else void declaredFailureOf(error, writer, this.settings, this.#site).then((failure) => this.#failWith(failure))
+    const failWith = (failure: Failure): void => this.#failWith(failure, error)
+    if (!writer) failWith(failureOf(error, this.settings, this.#site))
+    else void declaredFailureOf(error, writer, this.settings, this.#site).then(failWith)
   }
 
-  #failWith(failure: Failure): void {
+  #failWith(failure: Failure, error: unknown): void {
+    if (this.ended) return
+    this.#failed = { code: failure.code, error }
     const headers = this.#headersWith(failure.headers)
     this.#end('failure', failureReply(failure, { id: this.request.id, headers }))
   }
@@ -174,6 +214,7 @@ export class Call implements Dispatched, PumpOwner {
     // A handler that has thrown has nothing left to stop, but a source may have.
     if (outcome === 'cancelled' || (outcome === 'failure' && this.#pump?.hasSource)) this.abort()
     else this.#pump?.stop()
+    this.#tellEnding()
   }
 
   /** Tells whatever still runs for this call to stop. It does not end the call. */

@@ -1,6 +1,7 @@
 import type { RpcError } from '../messages/error.ts'
 import type { Call } from './call.ts'
 import { DeclaredError } from './failure.ts'
+import { callWithin } from './inner-call.ts'
 import type { HandlerContext, Meta, MiddlewareContext } from './procedure.ts'
 
 /** The argument of handlers and middleware. Each member is made when it is read, so a call pays for what it uses. */
@@ -54,6 +55,14 @@ export class Context implements HandlerContext, MiddlewareContext {
 
   get waitUntil(): HandlerContext['waitUntil'] {
     return (work) => this.#call.waitUntil(work)
+  }
+
+  get onEnd(): HandlerContext['onEnd'] {
+    return (listener) => this.#call.onEnd(listener)
+  }
+
+  get call(): HandlerContext['call'] {
+    return callWithin.bind(undefined, this.#call) as HandlerContext['call']
   }
 
   get fail(): <Code extends number>(code: Code, message: string, data?: unknown) => RpcError<Code> {

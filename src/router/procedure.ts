@@ -1,5 +1,6 @@
 import type { RpcError } from '../messages/error.ts'
 import type { Input, Schema } from '../schema/standard.ts'
+import type { Ending } from './ending.ts'
 
 export type Method = 'get' | 'post' | 'put' | 'patch' | 'delete'
 
@@ -76,6 +77,28 @@ export interface CallContext {
   readonly setHeader: (name: string, value: string) => void
   /** Keeps work going after the reply. A rejection goes to `onError`. */
   readonly waitUntil: (work: Promise<unknown>) => void
+  /** Runs `listener` once, when the call or the stream has ended. What it throws goes to `onError`. */
+  readonly onEnd: (listener: (ending: Ending) => unknown) => void
+  /** Runs another procedure or stream of the table with this call's headers, through its middleware and schemas. */
+  readonly call: <P extends Procedure>(
+    procedure: P,
+    ...args: Record<never, never> extends P['~params']
+      ? [params?: P['~params'], options?: InnerOptions]
+      : undefined extends P['~params']
+        ? [params?: P['~params'], options?: InnerOptions]
+        : [params: P['~params'], options?: InnerOptions]
+  ) => P['~kind'] extends 'stream' | 'get stream' ? InnerStream<P['~result']> : Promise<P['~result']>
+}
+
+export interface InnerOptions {
+  /** Where a stream that is read in a loop goes on from. One that a handler returns goes on where its client left off. */
+  lastEventId?: string | undefined
+}
+
+/** What `call` gives for a stream. It starts when it is read, or returned from a stream's handler. */
+export interface InnerStream<Event> extends AsyncIterable<Event> {
+  /** The id of the event that `for await` last gave, for `withId`. */
+  readonly lastEventId: string | undefined
 }
 
 /** Makes a declared error, to be thrown. */

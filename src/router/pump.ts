@@ -2,6 +2,7 @@ import { isError } from '../messages/error.ts'
 import { PAST_MAX_AGE } from '../messages/headers.ts'
 import type { Written } from '../schema/values/writer.ts'
 import type { Caller, Snapshot } from './adapter.ts'
+import { inThisContext } from './async-context.ts'
 import { hasId } from './events.ts'
 import { Interruption, OPEN, type Puller, pull, type Resumable } from './source.ts'
 import type { Entry } from './table.ts'
@@ -38,6 +39,8 @@ export interface PumpOwner {
   waitUntil(work: Promise<unknown>): void
 }
 
+const release = async (events: AsyncIterator<unknown>): Promise<unknown> => events.return?.()
+
 /** Owns one stream's source, credit and timers, and moves its events to the call as far as the credit goes. */
 export class Pump implements Puller {
   readonly #owner: PumpOwner
@@ -52,6 +55,9 @@ export class Pump implements Puller {
   #address: unknown
   #cursor: string | undefined
   #expires: number | undefined
+  /** These two run the source in the asynchronous context of its handler, which middleware may have made. */
+  #runInContext: (() => Promise<unknown>) | undefined
+  #returnInContext: ((events: AsyncIterator<unknown>) => Promise<unknown>) | undefined
   #onCredit: (() => void) | undefined
   #startTimer: ReturnType<typeof setTimeout> | undefined
   #ageTimer: ReturnType<typeof setTimeout> | undefined
@@ -101,13 +107,21 @@ export class Pump implements Puller {
     }
     if (OPEN in source) this.#resumable = source as Resumable
     else this.#events = source[Symbol.asyncIterator]()
+    // Without middleware the context is the same, and the stream starts ahead of the calls that follow it.
+    if (this.#owner.entry.middleware.length) this.#runInContext = inThisContext(() => this.#run())
+    this.#returnInContext = inThisContext(release)
     this.#expires = maxAge && Date.now() + maxAge
     if (this.#stopped) this.#releaseSource()
     else this.#state = 'holding'
   }
 
   /** Resolves once the source that it holds is open. The events flow on after that. */
-  async run(): Promise<void> {
+  run(): Promise<unknown> {
+    return this.#runInContext?.() ?? this.#run()
+  }
+
+  async #run(): Promise<void> {
+    if (this.#stopped) return
     this.#state = 'starting'
     if (!this.#resumable) {
       // A handler that throws at once fails the request itself, with its status. One that waits has started.
@@ -230,7 +244,7 @@ export class Pump implements Puller {
   #releaseSource(): void {
     const events = this.#events
     this.#events = undefined
-    if (events) this.#owner.waitUntil((async () => events.return?.())())
+    if (events) this.#owner.waitUntil((this.#returnInContext ?? release)(events))
   }
 
   snapshot(id: string | undefined): Snapshot | undefined {

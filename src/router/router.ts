@@ -97,13 +97,25 @@ export function createRouter(table: Table, given?: object): Omit<Router, '~table
     throw new TypeError('heartbeatInterval must be a whole number of milliseconds, or 0 for none')
   }
   const limits = limitsOf(options.limits)
-  const settings: Settings = { limits, debug, report: reporterOf(onError) }
   const entries = entriesOf(table, {
     transport: options.defaultTransport ?? ['http', 'ws'],
     middleware: options.middleware ?? [],
   })
   const procedures = Array.from(entries.values(), (entry) => entry.info)
   if (contract) checkContract(contract as ContractGroup, procedures)
+
+  const byDefinition = new Map(Array.from(entries.values(), (entry) => [entry.definition, entry] as const).reverse())
+  const settings: Settings = {
+    limits,
+    debug,
+    report: reporterOf(onError),
+    entryFor: (procedure) => byDefinition.get(procedure?.['~definition']),
+    runWithin(outer, entry, request, caller) {
+      const call = new Call(settings, entry, request, caller, outer.depth + 1)
+      run(call)
+      return call
+    },
+  }
 
   /** The call, unless it was refused before anything ran. */
   function admit(request: RpcRequest, caller: Caller): Call | undefined {

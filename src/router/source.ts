@@ -22,8 +22,8 @@ export interface Resumable {
 }
 
 export interface Opened {
-  /** The id to resume from until an event has been delivered. */
-  cursor: string
+  /** The id to resume from until an event has been delivered, if the source has one. */
+  cursor: string | undefined
   events: AsyncIterator<unknown>
   /** Plain data from which the host can open the source again, if the stream may outlive the host's memory. */
   address?: unknown

@@ -25,6 +25,7 @@ export interface ProcedureInfo extends Omit<Definition, 'handler' | 'middleware'
 /** A procedure with everything that can be worked out before its first call. */
 export interface Entry {
   info: ProcedureInfo
+  definition: Definition
   middleware: readonly Middleware[]
   handler: Definition['handler']
   read: Reader
@@ -90,6 +91,7 @@ function entryOf(name: string, definition: Definition, defaults: Defaults): Entr
     checkOptions(info)
     return {
       info,
+      definition,
       handler,
       middleware: [...defaults.middleware, ...middleware],
       read: params ? createReader(params) : readNothing,

@@ -4,16 +4,16 @@ import { startNode } from '../support/node.ts'
 import { portAdapter, portDispatcher } from '../support/port.ts'
 import { startRelay } from '../support/relay.ts'
 import { startWorker } from '../support/workerd.ts'
-import { router } from './router.ts'
+import { router as sharedRouter } from './router.ts'
 
 /**
  * Starts the servers for a test file, and lists every way to reach the conformance router. `connect` makes a client
- * that is closed with its test.
+ * that is closed with its test. A file with a `router` of its own names the `worker` that serves it, and its options.
  */
-export function startTargets() {
+export function startTargets({ router = sharedRouter, worker = 'test/conformance/worker.ts', ...options } = {}) {
   const servers = {}
   beforeAll(async () => {
-    servers.workerd = await startWorker('test/conformance/worker.ts', { objects: { SOCKETS: 'Sockets' } })
+    servers.workerd = await startWorker(worker, { objects: { SOCKETS: 'Sockets' }, ...options })
     servers.relay = await startRelay(servers.workerd.origin)
     servers.node = await startNode(router)
   })

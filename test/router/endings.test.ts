@@ -42,7 +42,7 @@ describe('a stream ends once', () => {
       return Object.assign(pushStream(start), { return: released })
     }
     expect((await firstReply(serve(refusing.stream({ handler })).router, {})).type).toBe('FAILURE')
-    expect([start.mock.calls.length, released.mock.calls.length, signal.aborted]).toEqual([0, 1, true])
+    await expect.poll(() => [start.mock.calls.length, released.mock.calls.length, signal.aborted]).toEqual([0, 1, true])
   })
 
   test('and counts credit that was granted before its handler returned', async () => {

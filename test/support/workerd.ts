@@ -13,7 +13,7 @@ export async function bundleWorker(entry, alias = {}) {
     write: false,
     format: 'esm',
     conditions: ['workerd', 'worker', 'browser'],
-    external: ['cloudflare:*'],
+    external: ['cloudflare:*', 'node:*'],
     tsconfig: 'tsconfig.json',
     alias,
   })

@@ -2,8 +2,8 @@ import { noAnswer } from '../../messages/error.ts'
 import type { Hint } from '../../messages/hint.ts'
 import type { Exchange, MessageHeaders } from '../../messages/message.ts'
 import type { Parsed } from '../../messages/parse.ts'
+import { hintsIn, readFailure, readValue, unsendable } from '../../messages/replies.ts'
 import type { ClientRequest, Dispatcher } from '../dispatcher.ts'
-import { hintsIn, readFailure, readValue, unsendable } from '../replies.ts'
 
 /** Where a stream's requests come from and their events go. */
 export interface EventSink {

@@ -1,7 +1,7 @@
-import { RpcError } from '../messages/error.ts'
-import { DECLARED, TYPES } from '../messages/headers.ts'
-import { type Hint, revive } from '../messages/hint.ts'
-import type { Message } from '../messages/message.ts'
+import { RpcError } from './error.ts'
+import { DECLARED, TYPES } from './headers.ts'
+import { type Hint, revive } from './hint.ts'
+import type { Message } from './message.ts'
 
 export const hintsIn = ({ headers }: Message): Hint[] | undefined =>
   headers?.[TYPES] ? JSON.parse(headers[TYPES]) : undefined

@@ -1,0 +1,14 @@
+/**
+ * Prepares `work` to run once, later, in the asynchronous context of now, so that `AsyncLocalStorage` and spans reach it.
+ * A promise's callback runs in the context in which it was added, so this needs no `node:async_hooks`.
+ */
+export function inThisContext<Given = void>(work: (given: Given) => unknown): (given: Given) => Promise<unknown> {
+  let start: (given: Given) => void
+  const done = new Promise<Given>((resolve) => {
+    start = resolve
+  }).then(work)
+  return (given) => {
+    start(given)
+    return done
+  }
+}

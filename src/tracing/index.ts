@@ -1,0 +1,1 @@
+export { type TracingOptions, traceHeaders, tracing } from './tracing.ts'
