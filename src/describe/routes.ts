@@ -1,5 +1,6 @@
 import { type Handler, Hono } from 'hono'
 import type { Router } from '../router/router.ts'
+import { addRoute } from '../transports/mount.ts'
 import { toAppDefinition } from './app-definition.ts'
 import { type OpenApiOptions, toOpenApi } from './openapi.ts'
 import { warnOnConsole } from './subjects.ts'
@@ -35,5 +36,7 @@ export function describe(router: Router, options: OpenApiOptions = {}): Hono {
     }
   }
 
-  return new Hono().get('/__definition', serve(toAppDefinition)).get('/openapi.json', serve(toOpenApi))
+  const app = new Hono()
+  addRoute(app, 'GET', '/__definition', serve(toAppDefinition))
+  return addRoute(app, 'GET', '/openapi.json', serve(toOpenApi))
 }

@@ -1,5 +1,6 @@
 import { type Context, Hono } from 'hono'
 import type { Router } from '../router/router.ts'
+import { addRoute } from '../transports/mount.ts'
 import { catalogOf, type ExplorerOptions } from './catalog.ts'
 import { pageOf, policyOf } from './document.ts'
 
@@ -15,7 +16,7 @@ export function explorer(router: Router, options: ExplorerOptions = {}): Hono {
   // Made at the first request, to keep it out of the Worker's start-up.
   let page: ((nonce: string) => string) | undefined
 
-  return new Hono().get('/__explorer', (c: Context) => {
+  return addRoute(new Hono(), 'GET', '/__explorer', (c: Context) => {
     page ??= pageOf(catalogOf(router, options))
     // Where `secureHeaders()` has a policy of its own, that one replaces ours, and its nonce lets the page run.
     const nonce: string = c.get('secureHeadersNonce') ?? crypto.randomUUID()

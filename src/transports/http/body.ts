@@ -28,6 +28,28 @@ async function readChunks(body: ReadableStream<Uint8Array>, limits: Limits): Pro
   return new Blob(chunks as BlobPart[]).arrayBuffer()
 }
 
+const bodyTaken = (): RpcError =>
+  new RpcError(
+    500,
+    'Middleware took the body before the adapter could read it. Have it read c.req.arrayBuffer(), c.req.text(), ' +
+      'c.req.json() or c.req.raw.clone()',
+  )
+
+/** The body that middleware has read. Hono keeps it, unless it was read from `c.req.raw`, or in Hono 4 as a form. */
+async function readKept(request: HonoRequest, charset = 'utf-8'): Promise<ArrayBuffer> {
+  const length = request.header('content-length')
+  if (length === '0') return new ArrayBuffer(0)
+  const [keptAs] = Object.keys(request.bodyCache)
+  if (!keptAs || keptAs === 'formData') throw bodyTaken()
+  const bytes = await request.arrayBuffer()
+  // Reading it as text put U+FFFD, which is three bytes long, for each byte that was not UTF-8.
+  const mayBeGarbled = bytes.byteLength > Number(length) || (keptAs === 'text' && !/^utf-?8$/i.test(charset))
+  if (mayBeGarbled && (await request.text()).includes('\ufffd')) {
+    throw new RpcError(400, 'The text cannot be read as UTF-8: send UTF-8')
+  }
+  return bytes
+}
+
 /** Reads a request's body as text, and stops at `maxBodyBytes`. */
 export async function readBody(request: HonoRequest, limits: Limits): Promise<string> {
   const { raw } = request
@@ -44,12 +66,14 @@ export async function readBody(request: HonoRequest, limits: Limits): Promise<st
 
   let bytes: ArrayBuffer
   try {
-    // Hono keeps a body that middleware has read.
-    if (raw.bodyUsed) bytes = await request.arrayBuffer()
+    if (raw.bodyUsed) bytes = await readKept(request, charset)
     else bytes = await (length === null && raw.body ? readChunks(raw.body, limits) : raw.arrayBuffer())
   } catch (error) {
-    throw error instanceof RpcError ? error : new RpcError(400, 'The body could not be read to its end')
+    if (error instanceof RpcError) throw error
+    throw !raw.bodyUsed && raw.body?.locked ? bodyTaken() : new RpcError(400, 'The body could not be read to its end')
   }
+  // Middleware may have read a body of no stated length, or put a longer one in its place.
+  if (bytes.byteLength > limits.maxBodyBytes) throw overLimit('maxBodyBytes', limits)
   return decodeText(new Uint8Array(bytes), charset)
 }
 

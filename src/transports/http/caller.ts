@@ -102,9 +102,13 @@ export class HttpCaller implements Caller {
     const { heartbeatInterval } = this.#router
     const { 'event-id': _sentAsField, ...headers } = start.headers ?? {}
     if (heartbeatInterval) headers['heartbeat-interval'] = `${heartbeatInterval}`
-    this.#events = createEventStream(this.#call as Dispatched, heartbeatInterval)
-    this.#events.write(start)
-    return this.#c.newResponse(this.#events.body, 200, {
+    const events = createEventStream(this.#call as Dispatched, heartbeatInterval)
+    this.#events = events
+    events.write(start)
+    // Hono drops the body of an answer to HEAD without cancelling it, so nothing else would end the stream.
+    const isHead = this.#c.req.method === 'HEAD'
+    if (isHead) void events.body.cancel()
+    return this.#c.newResponse(isHead ? null : events.body, 200, {
       'content-type': 'text/event-stream',
       // Compression would hold events back.
       'cache-control': 'no-cache, no-transform',

@@ -1,14 +1,16 @@
 import { type Context, Hono, type Next } from 'hono'
-import { routePath } from 'hono/route'
 import { RpcError } from '../../messages/error.ts'
 import type { Router } from '../../router/router.ts'
 import { clip } from '../../schema/validation/validator.ts'
 import { type AdapterOptions, checkHeaderBytes, checkOrigin, type OptionsParameter } from '../admission.ts'
+import { pathsBelowMount, routedMethod } from '../mount.ts'
 import { discardBody, needsPreflight, readBody } from './body.ts'
 import { HttpCaller } from './caller.ts'
-import { createRoutes, locate } from './routes.ts'
+import { createRoutes } from './routes.ts'
 
 export type { AdapterOptions } from '../admission.ts'
+
+const queryOf = (url: string): string => /\?([^#]*)/.exec(url)?.[1] ?? ''
 
 /**
  * Serves a router's procedures as Hono routes, and its streams as server-sent events.
@@ -21,12 +23,13 @@ export function httpAdapter(router: Router, { origins, context }: AdapterOptions
   const routes = createRoutes(router.procedures)
 
   /** Leaves a request to the routes that follow, and speaks only where Hono would give its bare 404. */
-  async function pass(c: Context, next: Next, path: string): Promise<void> {
+  async function pass(c: Context, next: Next, paths: [string, ...string[]]): Promise<void> {
     await next()
     const isPlain = c.res.status === 404 && c.res.headers.get('content-type')?.startsWith('text/plain')
     if (!isPlain || (await c.res.clone().text()) !== '404 Not Found') return
     await discardBody(c.req.raw)
-    const allow = routes.allowed(path).join(', ')
+    const [path] = paths
+    const allow = routes.allowed(paths).join(', ')
     const asked = c.req.url.replace(/\?.*/, '')
     const caller = new HttpCaller(router, c)
     c.res = allow
@@ -36,21 +39,22 @@ export function httpAdapter(router: Router, { origins, context }: AdapterOptions
 
   return new Hono().all('/*', async (c: Context, next) => {
     const request = c.req.raw
-    const { path, query } = locate(request.url, routePath(c))
+    const method = routedMethod(c)
+    const paths = pathsBelowMount(c)
     const caller = new HttpCaller(router, c)
     try {
-      const match = routes.find(request.method, path)
-      if (!match) return pass(c, next, path)
+      const match = routes.find(method, paths)
+      if (!match) return pass(c, next, paths)
       checkHeaderBytes(request, router.limits)
       if (!needsPreflight(request)) checkOrigin(request, origins)
       if (context) caller.ctx = await context(c)
 
-      const body = request.method === 'GET' ? undefined : await readBody(c.req, router.limits)
-      const readsQuery = !body && (request.method !== 'POST' || match.path)
+      const body = method === 'GET' ? undefined : await readBody(c.req, router.limits)
+      const readsQuery = !body && (method !== 'POST' || match.path)
       return caller.call({
         procedure: match.procedure.name,
         body,
-        query: readsQuery ? query : undefined,
+        query: readsQuery ? queryOf(request.url) : undefined,
         path: match.path,
         credit: 1,
       })

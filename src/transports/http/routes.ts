@@ -1,15 +1,18 @@
+import { RpcError } from '../../messages/error.ts'
 import type { ProcedureInfo } from '../../router/table.ts'
 
 export interface Match {
   procedure: ProcedureInfo
-  /** Values from a REST path, as the URL spells them. */
+  /** Values from a REST path, with their reserved characters still percent-encoded. */
   path?: Record<string, string>
 }
 
+/** `paths` are the one or two ways to read a request's path below the mount. */
 export interface Routes {
-  find(method: string, path: string): Match | undefined
-  /** The methods that `path` answers. */
-  allowed(path: string): string[]
+  /** Throws a 500 where both lead to a procedure. */
+  find(method: string, paths: [string, string?]): Match | undefined
+  /** The methods that are answered there. */
+  allowed(paths: string[]): string[]
 }
 
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']
@@ -29,7 +32,7 @@ export function createRoutes(procedures: readonly ProcedureInfo[]): Routes {
   const rankOf = (segments: string[]): string => segments.map((segment) => +segment.startsWith(':')).join('')
   patterns.sort((a, b) => rankOf(a.segments).localeCompare(rankOf(b.segments)))
 
-  function find(method: string, path: string): Match | undefined {
+  function findAt(method: string, path: string): Match | undefined {
     const match = fixed.get(method)?.get(path)
     if (match) return match
     const parts = path.split('/')
@@ -46,16 +49,16 @@ export function createRoutes(procedures: readonly ProcedureInfo[]): Routes {
     return { procedure: pattern.procedure, path: Object.fromEntries(values) }
   }
 
-  return { find, allowed: (path) => METHODS.filter((method) => find(method, path)) }
-}
-
-/** Splits a URL into its path below `mount`, a Hono route such as `/rpc/*`, and its query. Nothing is decoded. */
-export function locate(url: string, mount: string): { path: string; query: string } {
-  const mark = url.indexOf('?')
-  const end = mark < 0 ? url.length : mark
-  let start = url.indexOf('//') + 1
-  for (let at = mount.indexOf('/'); at >= 0 && start >= 0; at = mount.indexOf('/', at + 1)) {
-    start = url.indexOf('/', start + 1)
+  function find(method: string, [path, otherPath]: [string, string?]): Match | undefined {
+    const match = findAt(method, path)
+    const other = otherPath === undefined ? undefined : findAt(method, otherPath)
+    if (!match || !other) return match ?? other
+    throw new RpcError(
+      500,
+      `Under a mount path that ends in /*, this address is both ${match.procedure.name} and ${other.procedure.name}. ` +
+        'Mount the adapter without the /*, or with /:name in its place',
+    )
   }
-  return { path: start < 0 ? '' : url.slice(start, url[end - 1] === '/' ? end - 1 : end), query: url.slice(end + 1) }
+
+  return { find, allowed: (paths) => METHODS.filter((method) => paths.some((path) => findAt(method, path))) }
 }

@@ -8,6 +8,7 @@ import type { Router } from '../../router/router.ts'
 import { parseJson } from '../../schema/values/reader.ts'
 import { type AdapterOptions, checkHeaderBytes, checkOrigin, type OptionsParameter, statusOf } from '../admission.ts'
 import { discardBody, readBody } from '../http/body.ts'
+import { addRoute } from '../mount.ts'
 import { answer, type Offer } from './server.ts'
 import { toolsOf } from './tools.ts'
 
@@ -29,6 +30,11 @@ function checkBatch(batch: ({ id?: unknown; method?: unknown } | null)[], limits
   if (ids.length && batch.some((message) => message?.method === 'notifications/cancelled')) {
     throw new RpcError(400, 'A batch cannot hold both requests and a cancellation')
   }
+}
+
+function notAllowed(c: Context): RpcError {
+  c.header('allow', 'POST')
+  return new RpcError(405, 'This MCP endpoint has no sessions, and takes only POST')
 }
 
 /**
@@ -55,16 +61,19 @@ export function mcpAdapter(router: Router, options: McpAdapterOptions = {}): Hon
     return c.body(`{"jsonrpc":"2.0","id":null,"error":${refusal}}`, status, { 'content-type': 'application/json' })
   }
 
-  return new Hono().all(path, async (c: Context) => {
+  return addRoute(new Hono(), 'ALL', path, async (c: Context, next) => {
     const request = c.req.raw
+    if (request.method === 'OPTIONS') {
+      // A route that follows may answer preflights. Other methods stop here, since MCP's clients need the 405.
+      await next()
+      if (c.res.status === 404) c.res = refuse(c, notAllowed(c), INVALID_REQUEST)
+      return c.res
+    }
     let code: number = INVALID_REQUEST
     try {
       checkHeaderBytes(request, limits)
       checkOrigin(request, origins)
-      if (request.method !== 'POST') {
-        c.header('allow', 'POST')
-        throw new RpcError(405, 'This MCP endpoint has no sessions, and takes only POST')
-      }
+      if (request.method !== 'POST') throw notAllowed(c)
       const ctx = await context?.(c)
       const text = await readBody(c.req, limits)
 

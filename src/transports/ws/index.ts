@@ -1,6 +1,8 @@
 import { type Context, Hono } from 'hono'
+import { RpcError } from '../../messages/error.ts'
 import type { AppOf, Router } from '../../router/router.ts'
 import { type AdapterOptions, failureResponse, type HonoEnvOf, type OptionsParameter, waitUntil } from '../admission.ts'
+import { addRoute } from '../mount.ts'
 import { adapterKey, type DurableOptions, durables } from './durable.ts'
 import type { ConnectionHooks } from './options.ts'
 import { admit } from './upgrade.ts'
@@ -33,20 +35,30 @@ export function wsAdapter(router: Router, options: WsAdapterOptions = {}): Hono 
     }
   }
 
-  return new Hono().get(connectionPath, async (c: Context) => {
-    try {
-      const identity = await admit(router, c.req.raw, options, c)
-      if (durable) {
-        const { binding } = durable
-        if (durables.hold) return await durables.hold(c, { identity, binding, connectionPath }, durable)
-        throw new TypeError(
-          `Export a class that extends socketObject(router), and bind it as "${binding}" in the wrangler configuration`,
-        )
-      }
-      const setup = { router, identity, hooks, env: c.env, waitUntil: (work: Promise<unknown>) => waitUntil(c, work) }
-      return await holdInWorker(setup, c.req.raw.signal)
-    } catch (error) {
-      return failureResponse(router['~failureOf'](error, { transport: 'ws' }))
+  async function upgrade(c: Context): Promise<Response> {
+    const identity = await admit(router, c.req.raw, options, c)
+    if (typeof WebSocketPair === 'undefined') {
+      throw new RpcError(500, 'wsAdapter needs Workers. On other hosts, use wsHooks from edgemux/crossws')
     }
+    if (durable) {
+      const { binding } = durable
+      if (durables.hold) return durables.hold(c, { identity, binding, connectionPath }, durable)
+      throw new TypeError(
+        `Export a class that extends socketObject(router), and bind it as "${binding}" in the wrangler configuration`,
+      )
+    }
+    const setup = { router, identity, hooks, env: c.env, waitUntil: (work: Promise<unknown>) => waitUntil(c, work) }
+    return holdInWorker(setup, c.req.raw.signal)
+  }
+
+  return addRoute(new Hono(), 'GET', connectionPath, async (c: Context) => {
+    const response = await upgrade(c).catch((error) =>
+      failureResponse(router['~failureOf'](error, { transport: 'ws' })),
+    )
+    // What middleware or `context` gave to `c.header()`, which Hono adds only to the responses that it makes.
+    for (const [name, value] of c.newResponse(null).headers) {
+      if (name === 'set-cookie' || !response.headers.has(name)) response.headers.append(name, value)
+    }
+    return response
   })
 }

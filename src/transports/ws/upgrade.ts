@@ -14,7 +14,7 @@ export async function admit<From>(
   checkOrigin(request, origins)
   const ctx = await context?.(from)
   // Last, because a browser cannot see why its socket failed, and our client asks again with a plain request.
-  if (request.headers.get('upgrade')?.toLowerCase() !== 'websocket') {
+  if (request.method === 'HEAD' || request.headers.get('upgrade')?.toLowerCase() !== 'websocket') {
     throw new RpcError(426, 'This address takes a WebSocket')
   }
   return { id: crypto.randomUUID(), headers: Object.fromEntries(request.headers), ctx }
