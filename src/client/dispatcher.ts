@@ -21,6 +21,8 @@ export interface Receiver {
   message(reply: Message): void
   /** Says that no more replies will come. An `RpcError` with code 0 lets a stream resume. */
   error(error: unknown): void
+  /** Asks a stream to cancel this request and make another from its cursor. One that could miss events stays. */
+  move?: (() => void) | undefined
 }
 
 /**

@@ -8,6 +8,9 @@ const MAX_DELAY = 2 ** 31 - 1
 /** A socket or a stream that has stayed up for this many milliseconds starts its backoff afresh. */
 export const STEADY = 5000
 
+/** A stream or a socket that is too old in fewer milliseconds is reopening in a loop, and is slowed down. */
+export const LEAST_AGE = 50
+
 /** `setTimeout` for a limit, which is none where it is absent, 0 or longer than a timer holds. */
 export function setLimit(ms: number | undefined, expire: () => unknown): Timer {
   return ms && ms > 0 && ms <= MAX_DELAY ? setTimeout(expire, ms) : undefined

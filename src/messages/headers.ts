@@ -8,7 +8,12 @@ export const REOPEN = 'edgemux-reopen'
 export const EXTENSIONS = 'edgemux-extensions'
 export const CREDIT = 'edgemux-credit'
 export const MAX_IN_FLIGHT = 'edgemux-max-in-flight'
+export const RETIRE = 'edgemux-retire'
+export const TAKEN = 'edgemux-taken'
 export const ENCODED_LAST_EVENT_ID = 'edgemux-last-event-id'
+
+/** Why a server retires a socket, as `edgemux-retire` gives it. */
+export type RetireCause = 'subrequests' | 'calls' | 'age'
 
 /** The message of the failure that says to reopen a stream because of its age, and not of a fault. */
 export const PAST_MAX_AGE = 'The stream is past its maxAge: reopen it'

@@ -1,12 +1,9 @@
 import type { RpcError } from '../../messages/error.ts'
 import { PAST_MAX_AGE } from '../../messages/headers.ts'
-import { STEADY } from '../timing.ts'
+import { LEAST_AGE, STEADY } from '../timing.ts'
 
 /** How often a stream that has never started is tried again. */
 const OPENING_RETRIES = 3
-
-/** A stream that reaches its `maxAge` in fewer milliseconds is reopening in a loop, and is slowed down. */
-const LEAST_AGE = 50
 
 export interface Failure {
   error: RpcError

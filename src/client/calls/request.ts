@@ -13,6 +13,8 @@ export interface EventSink {
   expect(): number
   start(cursor: string | undefined, grant: (events: number) => void): void
   push(event: unknown, id: string | undefined, size: number): void
+  /** See `Receiver.move`. */
+  readonly move: () => void
 }
 
 export interface Settlers {
@@ -51,7 +53,11 @@ export class Request {
   send(dispatcher: Dispatcher): void {
     if (this.#isOver) return
     try {
-      const receiver = { message: this.#receive.bind(this), error: this.cancel.bind(this) }
+      const receiver = {
+        message: this.#receive.bind(this),
+        error: this.cancel.bind(this),
+        move: this.#owner.sink?.move,
+      }
       this.#exchange = dispatcher.dispatch(this.#message, receiver)
     } catch (cause) {
       this.cancel(unsendable(cause))

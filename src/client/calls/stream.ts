@@ -49,7 +49,8 @@ class Stream implements StreamEnd {
   readonly #opened: Promise<void>
   #settleOpened!: { resolve(): void; reject(error: unknown): void }
   #state: State = { name: 'unopened' }
-  #canResume = true
+  /** Whether the last event had no id. */
+  #isPastCursor = false
 
   constructor(session: Session, plan: Plan) {
     this.#plan = plan
@@ -98,7 +99,7 @@ class Stream implements StreamEnd {
 
   get facts(): StreamFacts {
     const state = this.#state
-    const canResume = this.#canResume
+    const canResume = !this.#isPastCursor || !!this.#plan.restart
     if (state.name === 'open') return { state: 'open', upFor: performance.now() - state.since, canResume }
     return { state: state.name === 'reopening' ? 'reopening' : 'opening', upFor: 0, canResume }
   }
@@ -118,12 +119,16 @@ class Stream implements StreamEnd {
 
   push(event: unknown, id: string | undefined, size: number): void {
     this.cursor = id ?? this.cursor
-    this.#canResume = !!id || !!this.#plan.restart
+    this.#isPastCursor = !id
     this.#window.arrived(size)
     this.#queue.push(event)
     // The queue hands an event straight to a reader that waits.
     if (this.#queue.buffer.length) this.#ids.push(id)
     else this.#markRead(id)
+  }
+
+  readonly move = (): void => {
+    if (this.cursor !== undefined && !this.#isPastCursor) this.#call.move()
   }
 
   interrupt(): void {

@@ -4,8 +4,8 @@ import type { Exchange } from '../../messages/message.ts'
 import type { Warn } from '../callbacks.ts'
 import type { ClientRequest, Dispatcher, Receiver } from '../dispatcher.ts'
 import type { ClientOptions, Status } from '../options.ts'
-import { backoffOf, STEADY, type Timer } from '../timing.ts'
-import { Link, type LinkOwner } from './link.ts'
+import { backoffOf, LEAST_AGE, STEADY, type Timer } from '../timing.ts'
+import { type Handover, Link, type LinkOwner, type Ticket } from './link.ts'
 
 export interface WsOwner {
   /** Whether any call or stream wants the socket. */
@@ -22,19 +22,12 @@ type State =
   /** Backing off before the next socket. */
   | { name: 'waiting'; timer: Timer }
 
-/** A request, and the link that it was sent on once it has been. */
-interface Ticket {
-  request: ClientRequest
-  receiver: Receiver
-  link: Link | undefined
-}
-
 /** Multiplexes calls over one socket, which it opens at the first call and reopens while anything needs it. */
 export class WsDispatcher implements Dispatcher, LinkOwner {
   readonly #options: ClientOptions
   readonly #owner: WsOwner
   /** Not yet sent, in order: the socket is not ready, or the server has all the calls that it takes. */
-  readonly #queue = new Set<Ticket>()
+  #queue = new Set<Ticket>()
   #state: State = { name: 'idle' }
   /** Sockets in a row that did not open or did not stay up, and the time before which no other is tried. */
   #setbacks = 0
@@ -48,10 +41,10 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
   }
 
   dispatch(request: ClientRequest, receiver: Receiver): Exchange {
-    const ticket: Ticket = { request, receiver, link: undefined }
+    const ticket: Ticket = { request, receiver, link: undefined, position: 0 }
     const state = this.#state
     this.#check(request)
-    if (state.name === 'open' && state.link.hasRoom && !this.#queue.size) this.#start(ticket, state.link)
+    if (state.name === 'open' && state.link.hasRoom && !this.#queue.size) state.link.start(ticket)
     else if (this.#outage && !request.patient) receiver.error(this.#outage)
     else this.#queue.add(ticket)
     if (state.name === 'idle') this.#connectWhenDue('connecting')
@@ -96,22 +89,42 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
       const state = this.#state
       if (state.name !== 'open' || !state.link.hasRoom) return
       this.#queue.delete(ticket)
-      this.#start(ticket, state.link)
+      state.link.start(ticket)
     }
   }
 
   lost(link: Link, error: RpcError): void {
     const state = this.#state
     if (!('link' in state) || state.link !== link) return
-    if (state.name === 'open' && performance.now() - state.since >= STEADY) this.#setbacks = 0
-    this.#notBefore = performance.now() + backoffOf(this.#options, this.#setbacks++)
-    this.#state = { name: 'idle' }
+    this.#backOff(state)
     // What queued for a socket that was open has not been sent, and can wait for the next.
     if (state.name === 'connecting') {
       this.#outage = Object.assign(error, { reason: 'unreachable' as const })
       for (const { receiver } of [...this.#queue]) receiver.error(error)
     }
     this.#connectWhenDue('reconnecting')
+  }
+
+  retired(link: Link, { cause, untaken, tookCalls }: Handover): void {
+    const state = this.#state
+    this.#queue = new Set([...untaken, ...this.#queue])
+    if (state.name === 'open' && state.link === link) {
+      // Streams that use a socket up by opening would do the same to the next, so they stay, and the next is not hurried.
+      if (tookCalls || performance.now() - state.since >= (cause === 'age' ? LEAST_AGE : STEADY)) {
+        this.close()
+        link.shedStreams()
+      } else {
+        this.#backOff(state)
+      }
+    }
+    if (this.#state.name === 'idle') this.#connectWhenDue('reconnecting')
+    else this.freed()
+  }
+
+  #backOff(state: State): void {
+    if (state.name === 'open' && performance.now() - state.since >= STEADY) this.#setbacks = 0
+    this.#notBefore = performance.now() + backoffOf(this.#options, this.#setbacks++)
+    this.#state = { name: 'idle' }
   }
 
   needsCause(): boolean {
@@ -124,11 +137,6 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
       if (VOUCHED.test(name))
         this.#owner.warn(`Over a socket, the server takes the header ${name} from the upgrade alone`)
     }
-  }
-
-  #start(ticket: Ticket, link: Link): void {
-    ticket.link = link
-    link.start(ticket.request, ticket.receiver)
   }
 
   #connectWhenDue(status: Status): void {

@@ -1,7 +1,7 @@
 import { writeMessage } from '../../messages/encode.ts'
 import { noAnswer, type RpcError } from '../../messages/error.ts'
 import { FrameWriter, frameLengthFor, isPart, PartReader, SEPARATOR } from '../../messages/frames.ts'
-import { CREDIT, EXTENSIONS, extensionsIn, MAX_IN_FLIGHT } from '../../messages/headers.ts'
+import { CREDIT, EXTENSIONS, extensionsIn, MAX_IN_FLIGHT, RETIRE, TAKEN } from '../../messages/headers.ts'
 import { isLastReply, type Message } from '../../messages/message.ts'
 import { parseMessage } from '../../messages/parse.ts'
 import type { ClientRequest, Receiver } from '../dispatcher.ts'
@@ -14,12 +14,32 @@ const CALL_OVERHEAD = 1900
 
 const HEARTBEAT = /* @__PURE__ */ writeMessage({ type: 'HEARTBEAT' })
 
+/** A request, and the link that it was sent on once it has been. */
+export interface Ticket {
+  request: ClientRequest
+  receiver: Receiver
+  link: Link | undefined
+  /** Which of that link's messages it was, from 1. */
+  position: number
+}
+
+/** What a link knows when its server retires it. */
+export interface Handover {
+  cause: string
+  /** The requests that the server will never run, in order. */
+  untaken: Ticket[]
+  /** Whether it took anything but streams. */
+  tookCalls: boolean
+}
+
 export interface LinkOwner {
   opened(link: Link): void
   /** A call has ended, so another may fit. */
   freed(): void
   /** Its calls have been failed with the same error. */
   lost(link: Link, error: RpcError): void
+  /** The server takes no more calls on it. */
+  retired(link: Link, handover: Handover): void
   needsCause(): boolean
 }
 
@@ -45,8 +65,13 @@ export class Link {
     () => this.#beat(),
   )
   /** By request id, and no `Map` for the reason that a session's calls are in no `Set`. */
-  readonly #receivers: Record<number, Receiver> = {}
+  readonly #tickets: Record<number, Ticket> = {}
   #inFlight = 0
+  #messagesSent = 0
+  /** The position of the first request that was no stream's. */
+  #firstCall = Number.POSITIVE_INFINITY
+  /** Whether each stream is to leave as soon as it has a cursor. */
+  #shedsStreams = false
   #terms: Terms | undefined
   /** Set until the server has said whether it reads parts: a long message, and all that came after it. */
   #held: string[] | undefined
@@ -67,11 +92,15 @@ export class Link {
     return this.#state === 'open' && this.#inFlight < (this.#terms as Terms).maxInFlight
   }
 
-  start(request: ClientRequest, receiver: Receiver): void {
+  start(ticket: Ticket): void {
+    const { request, receiver } = ticket
     const { id, credit } = request
+    ticket.link = this
+    ticket.position = this.#messagesSent + 1
+    if (!credit && ticket.position < this.#firstCall) this.#firstCall = ticket.position
     if (credit && this.#terms?.takesCredit) request.headers[CREDIT] = `${credit}`
     if (id !== undefined) {
-      this.#receivers[Number(id)] = receiver
+      this.#tickets[Number(id)] = ticket
       this.#inFlight++
     }
     this.#send(request)
@@ -83,7 +112,7 @@ export class Link {
   }
 
   cancel({ procedure, id }: ClientRequest): void {
-    if (!this.#receivers[Number(id)]) return
+    if (!this.#tickets[Number(id)]) return
     this.#send({ type: 'CLOSE', procedure, id })
     this.#forget(id)
   }
@@ -91,6 +120,11 @@ export class Link {
   retire(): void {
     if (this.#inFlight) this.#state = 'retiring'
     else this.close()
+  }
+
+  shedStreams(): void {
+    this.#shedsStreams = true
+    for (const { receiver } of Object.values(this.#tickets)) receiver.move?.()
   }
 
   close(): void {
@@ -103,7 +137,7 @@ export class Link {
   }
 
   #forget(id: string | undefined): void {
-    delete this.#receivers[Number(id)]
+    delete this.#tickets[Number(id)]
     this.#inFlight--
     if (this.#state === 'retiring' && !this.#inFlight) this.close()
   }
@@ -116,12 +150,13 @@ export class Link {
   #lose(error: RpcError): void {
     this.#state = 'closed'
     this.#watchdog.stop()
-    for (const receiver of Object.values(this.#receivers)) receiver.error(error)
+    for (const { receiver } of Object.values(this.#tickets)) receiver.error(error)
     this.#owner.lost(this, error)
   }
 
   #send(message: Message): void {
     const text = writeMessage(message)
+    this.#messagesSent++
     if (this.#held && (this.#held.length || text.length > this.#frameLength)) this.#held.push(text)
     else this.#writer.send(text)
   }
@@ -145,7 +180,9 @@ export class Link {
 
   #beat(): void {
     this.#written = 0
-    if (this.#terms?.mustAsk) this.#socket.send(HEARTBEAT)
+    if (!this.#terms?.mustAsk) return
+    this.#messagesSent++
+    this.#socket.send(HEARTBEAT)
   }
 
   #receive(frame: string): void {
@@ -160,10 +197,12 @@ export class Link {
 
   #handle(message: Message): void {
     const { type, id, headers } = message
-    const receiver = this.#receivers[Number(id)]
+    const receiver = this.#tickets[Number(id)]?.receiver
     if (this.#state === 'closed') return
     if (type === 'CONNECTION_START') {
       if (this.#state === 'opening') this.#greet(message)
+    } else if (type === 'HEARTBEAT' && headers?.[RETIRE]) {
+      this.#handOver(headers[RETIRE], Number(headers[TAKEN]))
     } else if (type === 'HEARTBEAT') {
       // One that the server sends by itself names its interval. Any other answers ours.
       if (headers?.['heartbeat-interval'] || !this.#held) return
@@ -175,7 +214,20 @@ export class Link {
       this.#owner.freed()
     } else {
       receiver?.message(message)
+      if (this.#shedsStreams && this.#tickets[Number(id)]) receiver?.move?.()
     }
+  }
+
+  /** The server has acted on the first `taken` of our messages, and ignores the calls after them. */
+  #handOver(cause: string, taken: number): void {
+    const untaken = Object.values(this.#tickets).filter(({ position }) => position > taken)
+    untaken.sort((a, b) => a.position - b.position)
+    for (const ticket of untaken) {
+      ticket.link = undefined
+      this.#forget(ticket.request.id)
+    }
+    this.retire()
+    this.#owner.retired(this, { cause, untaken, tookCalls: this.#firstCall <= taken })
   }
 
   #greet({ headers }: Message): void {
@@ -191,7 +243,7 @@ export class Link {
     if (extensions.has('join')) {
       this.#send({ type: 'CONNECTION_START', headers: { [EXTENSIONS]: 'join' } })
       this.#writer.joins = true
-      this.#send({ type: 'HEARTBEAT', headers: { [EXTENSIONS]: 'parts' } })
+      this.#send({ type: 'HEARTBEAT', headers: { [EXTENSIONS]: 'parts, retire' } })
       this.#held = []
     }
     this.#owner.opened(this)

@@ -1,27 +1,27 @@
-import { decodeMessage, MessageError } from '../../messages/decode.ts'
 import { writeMessage } from '../../messages/encode.ts'
-import { RpcError } from '../../messages/error.ts'
-import { FrameWriter, frameLengthFor, isPart, PartReader, SEPARATOR } from '../../messages/frames.ts'
-import { EXTENSIONS, extensionsIn, MAX_IN_FLIGHT, REOPEN } from '../../messages/headers.ts'
+import { FrameWriter, frameLengthFor } from '../../messages/frames.ts'
+import {
+  EXTENSIONS,
+  extensionsIn,
+  MAX_IN_FLIGHT,
+  REOPEN,
+  RETIRE,
+  type RetireCause,
+  TAKEN,
+} from '../../messages/headers.ts'
 import type { Message, MessageHeaders } from '../../messages/message.ts'
-import { parseMessage } from '../../messages/parse.ts'
-import { decodeText, exceedsBytes } from '../../messages/text.ts'
 import type { Caller } from '../../router/adapter.ts'
 import { deliberateCodeOf } from '../../router/failure.ts'
-import { overLimit } from '../../router/limits.ts'
 import type { Router } from '../../router/router.ts'
 import { isStatus } from '../admission.ts'
 import { Calls } from './calls.ts'
-import type { ConnectionContext, ConnectionHooks, Identity, Socket } from './options.ts'
-
-/** How many messages in a row may be unreadable before the peer is taken not to speak the protocol. */
-const MAX_GARBAGE = 16
-
-/** How many milliseconds a connection that is to be closed waits for the answers that it owes. */
-const DRAIN_TIME = 5000
+import type { ConnectionContext, ConnectionHooks, Identity, RetireAfter, Socket } from './options.ts'
+import { MessageReader } from './reader.ts'
+import { Retirement } from './retirement.ts'
+import { ownTimer } from './timers.ts'
 
 /** The extensions that a client has to ask for, since the greeting does not list them. */
-const ON_REQUEST = ['parts']
+const ON_REQUEST = ['parts', 'retire']
 
 /** What the peer has opted in to. */
 export interface Agreement {
@@ -35,6 +35,7 @@ export interface ConnectionSetup extends Pick<Caller, 'env' | 'waitUntil' | 'hos
   socket: Socket
   identity: Identity
   hooks: ConnectionHooks
+  retireAfter?: RetireAfter | undefined
 }
 
 /** A close reason holds at most 123 bytes. */
@@ -47,29 +48,39 @@ export class Connection {
   readonly calls: Calls
   readonly #setup: ConnectionSetup
   readonly #writer = new FrameWriter((frame) => this.#write(frame))
-  /** Set once the peer has asked for parts. */
-  #parts: PartReader | undefined
+  readonly #reader: MessageReader
+  readonly #retirement: Retirement
   #agreement: Agreement = { joins: false }
   /** `refused` is closed too, but by its `onOpen`, so it gets no `onClose`. */
   #state: 'open' | 'refused' | 'closed' = 'open'
   #heartbeat: MessageHeaders | undefined
   #timer: ReturnType<typeof setInterval> | undefined
-  /** Set while it waits to close, so that its peer reconnects. `silenced` has the streams that are to learn it that way. */
-  #draining: { silenced: Set<string>; timer: ReturnType<typeof setTimeout> } | undefined
-  #garbage = 0
 
   constructor(setup: ConnectionSetup) {
     const { router, identity, env, waitUntil, host } = setup
     this.#setup = setup
-    this.calls = new Calls(router, {
+    const caller = {
       transport: 'ws',
       ctx: identity.ctx,
       env,
       host,
       waitUntil,
-      header: (name) => this.#header(name),
-      send: (reply) => this.#reply(reply),
+      header: (name: string) => this.#header(name),
+      send: (reply: Message) => this.#reply(reply),
+      '~outOfSubrequests': (id: string | undefined) => this.#outOfSubrequests(id),
+    }
+    this.calls = new Calls(router, caller)
+    const close = (code: number, reason: string): void => this.close(code, reason)
+    this.#reader = new MessageReader(router.limits, {
+      isOpen: () => this.#state === 'open',
+      take: (message) => this.#take(message),
+      refuse: (error, id) => this.#send({ ...router.failure(error, { transport: 'ws' }), id }),
+      close,
     })
+    this.#retirement = new Retirement(
+      { announce: (cause) => this.#announceRetirement(cause), awaitsAnswer: () => this.calls.awaitsAnswer, close },
+      ownTimer,
+    )
   }
 
   /** It is replaced at each change. */
@@ -79,17 +90,15 @@ export class Connection {
 
   /** Whether some parts of a message have come, and not its last. */
   get isMidMessage(): boolean {
-    return !!this.#parts?.isMidway
+    return this.#reader.isMidMessage
   }
 
   agree(agreement: Agreement): void {
-    const { limits, heartbeatInterval } = this.#setup.router
     this.#agreement = agreement
-    this.#writer.joins = agreement.joins
+    this.#reader.joins = this.#writer.joins = agreement.joins
     if (!agreement.extensions?.includes('parts')) return
-    this.#writer.cutAt(frameLengthFor(heartbeatInterval))
-    // A message that is cut off here is still too long, and is refused as a whole one would be.
-    this.#parts ??= new PartReader(limits.maxHeaderBytes + limits.maxBodyBytes)
+    this.#writer.cutAt(frameLengthFor(this.#setup.router.heartbeatInterval))
+    this.#reader.allowParts()
   }
 
   /** Runs `onOpen` and greets the peer. A connection that is restored after hibernation has done so already. */
@@ -113,58 +122,28 @@ export class Connection {
     const extensions = interval ? `join, credit, heartbeat=${interval}` : 'join, credit'
     const headers = { ...this.#heartbeat, [EXTENSIONS]: extensions, [MAX_IN_FLIGHT]: `${router.limits.maxInFlight}` }
     this.#send({ type: 'CONNECTION_START', headers })
+    this.#retirement.start(this.#setup.retireAfter)
   }
 
   receive(data: string | ArrayBuffer | Uint8Array): void {
-    let frame: string
-    try {
-      frame = typeof data === 'string' ? data : decodeText(new Uint8Array(data as ArrayBuffer))
-    } catch (error) {
-      return void this.#refuseGarbage(error)
-    }
-    if (this.#parts && isPart(frame)) {
-      const text = this.#parts.add(frame)
-      if (text !== undefined && this.#state === 'open') this.#handle(text)
-      return
-    }
-    for (let start = 0; start <= frame.length && this.#state === 'open'; ) {
-      const mark = this.#agreement.joins ? frame.indexOf(SEPARATOR, start) : -1
-      const end = mark < 0 ? frame.length : mark
-      this.#handle(frame.slice(start, end))
-      start = end + 1
-    }
+    this.#reader.receive(data)
   }
 
-  #handle(text: string): void {
-    const { limits } = this.#setup.router
-    // Headers that cannot fit are not all parsed: what lies within the limit is enough for the req-id.
-    const start = text.length > limits.maxHeaderBytes && text.slice(0, limits.maxHeaderBytes)
-    if (start && !/\n[^\S\n]*\n/.test(start)) {
-      const { id } = parseMessage(start.slice(0, start.lastIndexOf('\n') + 1))
-      const refusal = overLimit('maxHeaderBytes', limits)
-      return void (id === undefined ? this.#refuseGarbage(refusal) : this.#refuse(refusal, id))
-    }
-    let message: Message
-    try {
-      message = decodeMessage(text)
-    } catch (error) {
-      return void this.#refuseGarbage(error)
-    }
-    try {
-      const headLength = text.length - (message.body?.length ?? 0)
-      if (headLength * 3 > limits.maxHeaderBytes && exceedsBytes(text.slice(0, headLength), limits.maxHeaderBytes)) {
-        throw overLimit('maxHeaderBytes', limits)
-      }
-      if (message.type === 'CALL') this.calls.start(message)
-      else if (message.type === 'CREDIT') this.calls.grant(message)
-      else if (message.type === 'CLOSE') this.calls.cancel(message.id)
-      else if (message.type === 'HEARTBEAT') this.#answerHeartbeat(message)
-      else if (message.type === 'CONNECTION_START') this.#optIn(message)
-      else return void this.#refuseGarbage(new RpcError(400, `Only a server sends ${message.type}`))
-      this.#garbage = 0
-    } catch (error) {
-      this.#refuse(error, message.id)
-    }
+  #take(message: Message): boolean {
+    if (message.type === 'CALL') this.#start(message)
+    else if (message.type === 'CREDIT') this.calls.grant(message)
+    else if (message.type === 'CLOSE') this.calls.cancel(message.id)
+    else if (message.type === 'HEARTBEAT') this.#answerHeartbeat(message)
+    else if (message.type === 'CONNECTION_START') this.#optIn(message)
+    else return false
+    return true
+  }
+
+  #start(call: Message): void {
+    // The peer sends this again on its next socket. It keeps no notification, so those run here or never.
+    if (this.#retirement.isRetired && call.id !== undefined) return
+    this.calls.start(call)
+    this.#retirement.countCall()
   }
 
   #optIn({ headers }: Message): void {
@@ -174,19 +153,26 @@ export class Connection {
   /** A heartbeat may ask for extensions. Every server answers one, so its sender also learns which are not to be had. */
   #answerHeartbeat({ headers }: Message): void {
     const asked = extensionsIn(headers)
+    // The count of messages that `retire` rests on would not outlive hibernation.
+    if (this.#setup.host) asked.delete('retire')
     const extensions = ON_REQUEST.filter((name) => asked.has(name))
     if (!extensions.length) return void this.#send({ type: 'HEARTBEAT' })
     this.#send({ type: 'HEARTBEAT', headers: { [EXTENSIONS]: extensions.join(', ') } })
     this.agree({ ...this.#agreement, extensions })
   }
 
-  #refuse(error: unknown, id?: string): void {
-    this.#send({ ...this.#setup.router.failure(error, { transport: 'ws' }), id })
+  #announceRetirement(cause: RetireCause): boolean {
+    if (!this.#agreement.extensions?.includes('retire')) return false
+    this.#send({ type: 'HEARTBEAT', headers: { [RETIRE]: cause, [TAKEN]: `${this.#reader.count}` } })
+    return true
   }
 
-  #refuseGarbage(error: unknown): void {
-    this.#refuse(error, error instanceof MessageError ? error.id : undefined)
-    if (++this.#garbage >= MAX_GARBAGE) this.close(1002, `${MAX_GARBAGE} unreadable messages in a row`)
+  #outOfSubrequests(id: string | undefined): void {
+    // In an object, each frame has a budget of its own.
+    if (this.#setup.host) return
+    this.#retirement.retire('subrequests')
+    // Given a failure just ahead of the close, edgemux 0.1.0 would send its next call here, and lose that too.
+    if (id !== undefined && this.#agreement.joins) this.#retirement.silence(id)
   }
 
   #reply(reply: Message): void {
@@ -196,18 +182,9 @@ export class Connection {
     this.calls.finish(id)
     if (id === undefined) return
     // A peer of the base protocol takes any failure as a stream's end, but reopens its streams after a close.
-    if (reply.headers?.[REOPEN] && !this.#agreement.joins && !this.calls.usesCredit) this.#drain().add(id)
-    if (!this.#draining?.silenced.has(id)) this.#send(reply)
-    if (this.#draining && !this.calls.awaitsAnswer) this.#closeDrained()
-  }
-
-  #drain(): Set<string> {
-    this.#draining ??= { silenced: new Set(), timer: setTimeout(() => this.#closeDrained(), DRAIN_TIME) }
-    return this.#draining.silenced
-  }
-
-  #closeDrained(): void {
-    this.close(1012, 'Reconnect, and reopen any streams')
+    if (reply.headers?.[REOPEN] && !this.#agreement.joins && !this.calls.usesCredit) this.#retirement.silence(id)
+    if (!this.#retirement.isSilenced(id)) this.#send(reply)
+    this.#retirement.closeIfDrained()
   }
 
   #send(message: Message): void {
@@ -236,7 +213,7 @@ export class Connection {
     this.#state = 'closed'
     if (!wasOpen) return
     clearInterval(this.#timer)
-    clearTimeout(this.#draining?.timer)
+    this.#retirement.stop()
     const drained = this.calls.cancelAll()
     const told = (async () => hooks.onClose?.({ ...this.#context(), code, reason }))()
     const reported = told.catch((error) => router.report(error, { transport: 'ws' }))

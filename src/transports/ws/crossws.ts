@@ -2,12 +2,15 @@ import type { Hooks, Peer } from 'crossws'
 import type { AppOf, Router } from '../../router/router.ts'
 import { type AdapterOptions, failureResponse, type OptionsParameter } from '../admission.ts'
 import { Connection } from './connection.ts'
-import type { ConnectionHooks, Identity } from './options.ts'
+import type { ConnectionHooks, Identity, RetireAfter } from './options.ts'
+import { checkRetireAfter } from './retirement.ts'
 import { admit } from './upgrade.ts'
 
 export interface WsHooksOptions<T = unknown> extends AdapterOptions<T, Request>, ConnectionHooks<AppOf<T>> {
   /** What handlers get as `env`. */
   env?: AppOf<T>['Bindings']
+  /** Moves a socket's client to a new one after so many calls or milliseconds. Default: never. */
+  retireAfter?: RetireAfter
 }
 
 /**
@@ -19,6 +22,8 @@ export interface WsHooksOptions<T = unknown> extends AdapterOptions<T, Request>,
  */
 export function wsHooks<T>(router: Router<T>, ...options: OptionsParameter<T, WsHooksOptions<T>>): Partial<Hooks>
 export function wsHooks(router: Router, options: WsHooksOptions = {}): Partial<Hooks> {
+  const { env, retireAfter } = options
+  checkRetireAfter(retireAfter)
   /** Each resolves once `onOpen` has run. Whatever a peer does meanwhile waits on it, in order. */
   const connections = new WeakMap<Peer, Promise<Connection>>()
   const whenOpen = (peer: Peer, act: (connection: Connection) => void) => connections.get(peer)?.then(act)
@@ -34,7 +39,7 @@ export function wsHooks(router: Router, options: WsHooksOptions = {}): Partial<H
     open(peer) {
       const identity = peer.context.edgemux as Identity
       const hooks = options as ConnectionHooks
-      const connection = new Connection({ router, socket: peer, identity, hooks, env: options.env })
+      const connection = new Connection({ router, socket: peer, identity, hooks, env, retireAfter })
       const opened = connection.open().then(() => connection)
       connections.set(peer, opened)
     },

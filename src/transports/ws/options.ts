@@ -19,6 +19,14 @@ export interface ConnectionHooks<A extends App = App> {
   onClose?: (connection: ConnectionContext<A> & { code: number; reason: string }) => unknown
 }
 
+/** When a socket's client is asked to move to a new one: at whichever comes first. */
+export interface RetireAfter {
+  /** How many calls, streams and notifications one socket takes. */
+  calls?: number
+  /** Its age in milliseconds. */
+  ms?: number
+}
+
 /** Who is on a connection. It is plain data, so that it can outlive the memory of a hibernating object. */
 export interface Identity {
   id: string
