@@ -1,50 +1,55 @@
-import { mkdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
-import { dirname } from 'node:path'
+import { statSync } from 'node:fs'
+import type { AppDefinition } from '../../describe/app-definition.ts'
 import { Failure, UsageFailure } from '../failure.ts'
+import { FILE_INTERVAL, runJob } from '../watch.ts'
 import { readDefinition } from './definition.ts'
-import { writeClient } from './emit.ts'
+import { type CodeGenerator, loadGenerator } from './generator.ts'
 import { isUrl, load, parseJson } from './source.ts'
+import { typescriptGenerator } from './typescript.ts'
 
 export interface CodegenOptions {
   out?: string
   header?: string[]
+  generator?: string[]
+  watch?: boolean
 }
 
-/** Replaces a file in one step, so that a failure leaves the old one whole. */
-function replace(file: string, text: string): void {
-  const old = statSync(file, { throwIfNoEntry: false })
-  if (old && !old.isFile()) throw new Failure(`--out must name a file, and ${file} is not one`)
-  // A link stays a link.
-  const target = old ? realpathSync(file) : file
-  const draft = `${target}.${process.pid}.tmp`
-  mkdirSync(dirname(target), { recursive: true })
-  try {
-    writeFileSync(draft, text, { mode: old?.mode })
-    renameSync(draft, target)
-  } finally {
-    rmSync(draft, { force: true })
-  }
-}
+const URL_INTERVAL = 1000
 
 function isSameFile(...files: [string, string]): boolean {
   const [a, b] = files.map((file) => statSync(file, { throwIfNoEntry: false, bigint: true }))
   return !!a && a.ino === b?.ino && a.dev === b.dev
 }
 
-/** `edgemux codegen`. Only the client goes to standard output. */
-export async function codegen(source: string, { out, header = [] }: CodegenOptions): Promise<void> {
+function checkUsage(source: string, { out, header = [], generator = [], watch }: CodegenOptions): void {
   if (header.length && !isUrl(source)) throw new UsageFailure('--header needs a URL to go to')
   if (out && !isUrl(source) && isSameFile(source, out)) throw new UsageFailure('--out is the definition itself')
-  try {
-    const definition = readDefinition(parseJson(await load(source, header)))
-    const client = writeClient(definition)
-    for (const warning of definition.warnings) console.error(`warning: ${warning}`)
-    if (!out) return void process.stdout.write(client)
-    replace(out, client)
-    const { length } = definition.procedures
-    console.log(`Wrote ${out} with ${length} procedure${length === 1 ? '' : 's'}`)
-  } catch (error) {
+  if (generator.includes('')) throw new UsageFailure('--generator needs a file')
+  if (out && generator.some((file) => isSameFile(file, out))) throw new UsageFailure('--out is the generator itself')
+  if (watch && source === '-') throw new UsageFailure('--watch needs a URL or a file, not standard input')
+  if (watch && !out && !generator.length) throw new UsageFailure('--watch needs --out or --generator')
+}
+
+/** `edgemux codegen`. Where the client goes to standard output, nothing else does. */
+export async function codegen(source: string, options: CodegenOptions): Promise<void> {
+  checkUsage(source, options)
+  const { out, header = [], generator: files = [], watch = false } = options
+  const generators: CodeGenerator[] = out || !files.length ? [typescriptGenerator({ outputFile: out })] : []
+  for (const file of files) generators.push(await loadGenerator(file))
+
+  function nameSource(error: unknown): never {
     if (error instanceof Failure) error.message = `${source === '-' ? 'standard input' : source}: ${error.message}`
     throw error
   }
+
+  async function generate(text: string): Promise<void> {
+    const json = parseJson(text)
+    // No generator is given a definition that is broken.
+    readDefinition(json)
+    for (const generator of generators) await generator.run(json as AppDefinition, watch)
+  }
+
+  const read = (): Promise<string> => load(source, header).catch(nameSource)
+  const write = (text: string): Promise<void> => generate(text).catch(nameSource)
+  await runJob({ source, interval: isUrl(source) ? URL_INTERVAL : FILE_INTERVAL, read, write }, watch)
 }
