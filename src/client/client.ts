@@ -4,6 +4,7 @@ import { pathOf } from '../messages/names.ts'
 import type { Plan } from './calls/attempt.ts'
 import { Call } from './calls/call.ts'
 import { openStream } from './calls/stream.ts'
+import { openTwoWay } from './calls/two-way.ts'
 import { CALL_FORMS, CLIENT_FORMS, checkOptions } from './check-options.ts'
 import type { ClientOptions, StreamOptions } from './options.ts'
 import { createProxy } from './proxy.ts'
@@ -29,6 +30,7 @@ function procedureOf(session: Session, name: string): object {
       }
     },
     $stream: (params: unknown, options?: StreamOptions) => openStream(session, planOf(params, options)),
+    $open: (params: unknown, options?: StreamOptions) => openTwoWay(session, planOf(params, options)),
     $notify: (params: unknown, options?: StreamOptions) =>
       call(params, options, { transport: 'ws', isNotification: true }),
     $get: (params: unknown, options?: StreamOptions) => call(params, options, { transport: 'http', method: 'get' }),

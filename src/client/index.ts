@@ -1,6 +1,7 @@
 export { type NoAnswer, RpcError } from '../messages/error.ts'
 export type { Contract } from '../router/contract.ts'
 export type { EventStream } from './calls/stream.ts'
+export type { TwoWayCall, TwoWayStream } from './calls/two-way.ts'
 export { createClient } from './client.ts'
 export { defineContract } from './contract.ts'
 export type { ClientRequest, Dispatcher, Receiver } from './dispatcher.ts'
@@ -23,4 +24,5 @@ export type {
   ProcedureClient,
   SafeResult,
   StreamClient,
+  TwoWayClient,
 } from './typed.ts'

@@ -30,7 +30,8 @@ export function createLocalClient<T, Transport extends string>(
   { env, ctx, waitUntil, setCookie = () => {}, ...options }: LocalClientOptions<AppOf<T>> = {},
 ): Client<Router<T, Transport>> {
   const dispatcherOf = (transport: string): Dispatcher => ({
-    dispatch({ headers, ...request }, receiver) {
+    dispatch(request, receiver) {
+      const { headers } = request
       const isNotification = request.id === undefined
       if (isNotification) receiver.message({ type: 'SUCCESS' })
       const header = (name: string) => (Object.hasOwn(headers, name) ? headers[name] : undefined)

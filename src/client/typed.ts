@@ -1,6 +1,7 @@
 import type { RpcError } from '../messages/error.ts'
 import type { Received } from '../schema/standard.ts'
 import type { EventStream } from './calls/stream.ts'
+import type { TwoWayCall, TwoWayStream } from './calls/two-way.ts'
 import type { CallOptions, Status, StreamOptions } from './options.ts'
 
 /** A router or a contract, of which only the type is needed. */
@@ -49,25 +50,35 @@ export interface StreamClient<Params, Event, _Errors, Kind, Transport> {
   $url: [Kind, 'http'] extends ['get stream', Transport] ? (...args: Args<Params, never>) => URL : never
 }
 
-interface Leaf<Kind = unknown, Transport = unknown> {
+export interface TwoWayClient<Params, Sent, Result, Kind, Transport> {
+  /** Opens it at once, over the socket. */
+  $open: Kind extends 'stream' | 'get stream'
+    ? (...args: Args<Params, StreamOptions<Transport>>) => TwoWayStream<Sent, Result>
+    : (...args: Args<Params, CallOptions<Transport>>) => TwoWayCall<Sent, Result>
+}
+
+interface Leaf<Kind = unknown, Transport = unknown, Flow = unknown> {
   '~params': unknown
   '~result': unknown
   '~errors': unknown
   '~kind': Kind
   '~transport': Transport
+  '~flow': Flow
 }
 
 type TransportOf<T extends Leaf, Default> = [T['~transport']] extends [never] ? Default : T['~transport']
 
 /** The first case is one of the third, and spares the compiler most of its work for most procedures. */
 type ClientOf<T, Default> =
-  T extends Leaf<'post', never>
+  T extends Leaf<'post', never, undefined>
     ? ProcedureClient<T['~params'], T['~result'], T['~errors'], 'post', Default>
-    : T extends Leaf<'stream' | 'get stream'>
-      ? StreamClient<T['~params'], T['~result'], T['~errors'], T['~kind'], TransportOf<T, Default>>
-      : T extends Leaf
-        ? ProcedureClient<T['~params'], T['~result'], T['~errors'], T['~kind'], TransportOf<T, Default>>
-        : GroupClient<T, Default>
+    : T extends Leaf<unknown, unknown, { inbound: infer Sent }>
+      ? TwoWayClient<T['~params'], Sent, T['~result'], T['~kind'], Exclude<TransportOf<T, Default>, 'http'>>
+      : T extends Leaf<'stream' | 'get stream'>
+        ? StreamClient<T['~params'], T['~result'], T['~errors'], T['~kind'], TransportOf<T, Default>>
+        : T extends Leaf
+          ? ProcedureClient<T['~params'], T['~result'], T['~errors'], T['~kind'], TransportOf<T, Default>>
+          : GroupClient<T, Default>
 
 export type GroupClient<T, Default> = { readonly [K in keyof T]: ClientOf<T[K], Default> }
 

@@ -1,5 +1,6 @@
 import { checkHeader } from './headers.ts'
 import { type Message, PROTOCOL } from './message.ts'
+import { ACTION } from './parse.ts'
 
 /** Writes a message whose name, id and headers are known to stay on their lines, with keys in lower case. */
 export function writeMessage({ type, procedure, id, headers, body = '' }: Message): string {
@@ -18,7 +19,7 @@ export function writeMessage({ type, procedure, id, headers, body = '' }: Messag
  * socket.send(encodeMessage({ type: 'CALL', procedure: 'sayHello', id: '1', body: '{"name":"Ada"}' }))
  */
 export function encodeMessage({ type, procedure = '', id, headers = {}, body }: Message): string {
-  const isNamed = type === 'CALL' || type === 'CLOSE' || type === 'CREDIT'
+  const isNamed = type === 'CALL' || ACTION.test(type)
   if (isNamed && !/^[^\s\p{Cc}]+$/u.test(procedure)) throw new TypeError(`Invalid procedure name "${procedure}"`)
   const lines = Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value] as const)
   for (const [name, value] of [['req-id', id ?? ''], ...lines]) checkHeader(name, value)

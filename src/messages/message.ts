@@ -1,10 +1,12 @@
 export const PROTOCOL = 'ARRIRPC/0.0.8'
 
-/** `CALL`, `CLOSE` and `CREDIT` name a procedure on their start line; the others are the whole of it. */
+/** The first five name a procedure on their start line; the others are the whole of it. */
 export type MessageType =
   | 'CALL'
   | 'CLOSE'
   | 'CREDIT'
+  | 'EVENT'
+  | 'END'
   | 'SUCCESS'
   | 'FAILURE'
   | 'CONNECTION_START'
@@ -42,4 +44,6 @@ export interface Exchange {
   cancel(): void
   /** Lets a stream that was opened with `credit` send this many more events. */
   grant?(events: number): void
+  /** Gives a two-way call an `EVENT`, or the `END` of its events. */
+  post?(message: Message): void
 }

@@ -4,6 +4,9 @@ import { type Message, type MessageHeaders, type MessageType, PROTOCOL } from '.
 /** Start lines that are not procedure names. */
 export const KEYWORD = /^(SUCCESS|FAILURE|CONNECTION_START|HEARTBEAT|ES_START|ES_EVENT|ES_END)$/
 
+/** What may follow a procedure's name on a start line. */
+export const ACTION = /^(CLOSE|CREDIT|EVENT|END)$/
+
 export const JSON_TYPE = /^application\/json\s*(;|$)/i
 
 /** The start line, then the two headers that nearly every message has, where they are spelled the usual way. */
@@ -18,7 +21,7 @@ export interface Parsed extends Message {
 export function parseMessage(text: string): Parsed {
   let [head, protocol, name = '', action = '', id] = HEAD.exec(text) as RegExpExecArray
   action = action.trim()
-  let flaw = protocol === PROTOCOL && name && (!action || action === 'CLOSE' || action === 'CREDIT') ? undefined : head
+  let flaw = protocol === PROTOCOL && name && (!action || ACTION.test(action)) ? undefined : head
   let headers: MessageHeaders | undefined
   let at = head.length
 

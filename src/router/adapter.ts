@@ -18,7 +18,7 @@ export interface Caller {
   transport: string
   /**
    * Takes the replies, perhaps before `dispatch` has returned: `SUCCESS` or `FAILURE`; or `ES_START`, any `ES_EVENT`s,
-   * perhaps `FAILURE`, and `ES_END`. It must neither throw nor change them.
+   * perhaps `FAILURE`, and `ES_END`. A two-way call also sends `CREDIT`. It must neither throw nor change them.
    */
   send(message: Message): void
   env?: unknown

@@ -2,10 +2,12 @@ import type { AnySchema, Input, Json, JsonValue, Output, Received, Schema, Trans
 import type { WithId } from './events.ts'
 import type {
   App,
+  BodyOptions,
   CallContext,
   Details,
   ErrorSchemas,
   Fail,
+  FlowOf,
   Method,
   MiddlewareContext,
   Nothing,
@@ -29,27 +31,52 @@ type ValueAt<Union, Key> = Union extends unknown ? (Key extends keyof Union ? Un
 /** One object for all the ways through a middleware. A key that some of them do not add may be undefined. */
 type Blend<Union> = { [Key in KeysOf<Union>]: ValueAt<Union, Key> }
 
-/** The `HandlerContext` for the params `P` and the errors `E`. Each member is worked out only if the handler reads it. */
-export interface HandlerArgument<P, E, A extends App, Ctx, Shared> extends CallContext {
+/**
+ * The `HandlerContext` for the params `P`, the errors `E`, the `inbound` or `body` option `I` and the headers `H`. Each
+ * member is worked out only if the handler reads it.
+ */
+export interface HandlerArgument<P, E, A extends App, Ctx, Shared, I = undefined, H = undefined> extends CallContext {
   readonly params: Output<P, undefined>
+  /** What the caller sends after the params, where the procedure has `inbound`. */
+  readonly inbound: I extends AnySchema ? AsyncIterable<Output<I>> : undefined
+  /** The request's body, where the procedure has `body`. */
+  readonly body: I extends BodyOptions ? ReadableStream<Uint8Array> : undefined
+  /** The validated headers, where the procedure has `headers`. */
+  readonly headers: Output<H, undefined>
   readonly ctx: Ctx
   readonly env: A['Bindings']
   readonly fail: Fail<Merge<Shared, E>>
 }
 
-/** `R` is Zod's own record of a schema's types, or for another library its Standard Schema properties. */
-type Response<R> = { _zod?: R; '~standard': R | Schema['~standard'] }
-type Sent<R> = R extends { input: unknown } ? R['input'] : Input<{ '~standard': R }, unknown>
+/** `R` is Zod's own record of a schema's types, for another library its Standard Schema properties, or `raw`'s `true`. */
+type ResponseSchema<R> = { _zod?: R; '~standard': R | Schema['~standard'] }
+type Sent<R> = R extends { input: unknown }
+  ? R['input']
+  : R extends boolean
+    ? Response
+    : Input<{ '~standard': R }, unknown>
 type ResultFor<R, Plain> = R extends undefined ? Plain : Awaitable<Sent<R>>
 type EventsFor<R, Plain> = Awaitable<AsyncIterable<R extends undefined ? Plain : Sent<R> | WithId<Sent<R>>>>
-type Arrives<R> = R extends { output: unknown } ? R['output'] : Received<{ '~standard': R }>
+type Arrives<R> = R extends { output: unknown }
+  ? R['output']
+  : R extends boolean
+    ? Response
+    : Received<{ '~standard': R }>
 
-interface Implemented<P, R, E, M, T, Argument, Result> extends Details {
+interface Implemented<P, R, E, M, T, I, H, Argument, Result> extends Details {
   /** Without it the procedure takes no params. */
   params?: P
   /** Validates the result, or each event. Without it they are sent as plain JSON. */
-  response?: Response<R>
+  response?: ResponseSchema<R>
   errors?: E
+  /** Makes it two-way: validates each event that the caller sends after the params. It then needs a socket. */
+  inbound?: I
+  /** Streams the HTTP request's body to the handler. Params are then in the query or the path. */
+  body?: I
+  /** Validates request headers, by their lower-case names. */
+  headers?: H
+  /** The handler returns a `Response`, and the client gets one. It then needs HTTP. */
+  raw?: R & true
   /** An HTTP method that it answers beside POST. */
   method?: M
   /** Default: the router's `defaultTransport`. */
@@ -102,10 +129,12 @@ export interface Builder<A extends App, Ctx, Shared> {
     E extends ErrorSchemas = None,
     M extends Method = 'post',
     T extends string = never,
+    I extends AnySchema | BodyOptions | undefined = undefined,
+    H extends AnySchema | undefined = undefined,
   >(
     options:
-      | Implemented<P, R, E, M, T, HandlerArgument<P, E, A, Ctx, Shared>, ResultFor<R, Result>>
-      | KeepLiterals<HandlerArgument<P, E, A, Ctx, Shared>, LiteralsFor<R>>
+      | Implemented<P, R, E, M, T, I, H, HandlerArgument<P, E, A, Ctx, Shared, I, H>, ResultFor<R, Result>>
+      | KeepLiterals<HandlerArgument<P, E, A, Ctx, Shared, I, H>, LiteralsFor<R>>
       | ElseWiden,
   ): IfReadable<
     P,
@@ -115,7 +144,8 @@ export interface Builder<A extends App, Ctx, Shared> {
       Merge<Shared, E>,
       M,
       T,
-      A
+      A,
+      FlowOf<I>
     >
   >
 
@@ -127,11 +157,13 @@ export interface Builder<A extends App, Ctx, Shared> {
     E extends ErrorSchemas = None,
     M extends Method = 'post',
     T extends string = never,
+    I extends AnySchema | BodyOptions | undefined = undefined,
+    H extends AnySchema | undefined = undefined,
   >(
     options:
-      | (Implemented<P, R, E, M, T, HandlerArgument<P, E, A, Ctx, Shared>, EventsFor<R, Event>> &
-          StreamOptions & { stream?: true })
-      | KeepLiterals<HandlerArgument<P, E, A, Ctx, Shared>, LiteralEventsFor<R>>
+      | (Implemented<P, R, E, M, T, I, H, HandlerArgument<P, E, A, Ctx, Shared, I, H>, EventsFor<R, Event>> &
+          StreamOptions & { stream?: true; raw?: never })
+      | KeepLiterals<HandlerArgument<P, E, A, Ctx, Shared, I, H>, LiteralEventsFor<R>>
       | ElseWiden,
   ): IfReadable<
     P,
@@ -141,7 +173,8 @@ export interface Builder<A extends App, Ctx, Shared> {
       Merge<Shared, E>,
       M extends 'get' ? 'get stream' : 'stream',
       T,
-      A
+      A,
+      FlowOf<I>
     >
   >
 }

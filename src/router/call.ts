@@ -1,5 +1,5 @@
 import { isError, RpcError } from '../messages/error.ts'
-import { checkHeader, PAST_MAX_AGE, VOUCHED } from '../messages/headers.ts'
+import { CREDIT, checkHeader, PAST_MAX_AGE, VOUCHED } from '../messages/headers.ts'
 import type { Message, MessageHeaders } from '../messages/message.ts'
 import type { Written } from '../schema/values/writer.ts'
 import type { Caller, Dispatched, RpcRequest, Snapshot } from './adapter.ts'
@@ -14,6 +14,7 @@ import {
   type Reporting,
 } from './failure.ts'
 import { failureReply } from './failure-reply.ts'
+import { Inbound, type InboundOwner } from './inbound.ts'
 import type { Limits } from './limits.ts'
 import type { Procedure } from './procedure.ts'
 import { Pump, type PumpOwner } from './pump.ts'
@@ -38,7 +39,7 @@ const RESERVED = /^(req-id|event-id|heartbeat-interval|content-(type|length|enco
 type State = 'running' | 'streaming' | Outcome
 
 /** One call from its request to its last reply. It sends every reply, and ends once, in `#end`. Others ask it to. */
-export class Call implements Dispatched, PumpOwner {
+export class Call implements Dispatched, PumpOwner, InboundOwner {
   readonly settings: Settings
   readonly entry: Entry
   readonly request: RpcRequest
@@ -47,6 +48,8 @@ export class Call implements Dispatched, PumpOwner {
   readonly depth: number
   /** The validated params, once there are any. */
   params: unknown
+  /** Only a two-way call has one. */
+  readonly inbound: Inbound | undefined
   /** Only a stream has one. */
   #pump: Pump | undefined
   #state: State = 'running'
@@ -65,6 +68,7 @@ export class Call implements Dispatched, PumpOwner {
     this.request = request
     this.caller = caller
     this.#pump = entry.info.stream ? new Pump(this, request.credit) : undefined
+    this.inbound = entry.readInbound && new Inbound(this, entry.readInbound, settings.limits)
   }
 
   get ended(): boolean {
@@ -177,6 +181,24 @@ export class Call implements Dispatched, PumpOwner {
     this.caller.send({ type: 'ES_EVENT', procedure: undefined, id: this.request.id, headers, body })
   }
 
+  sendCredit(credit: number): void {
+    const { procedure, id } = this.request
+    if (!this.ended) this.caller.send({ type: 'CREDIT', procedure, id, headers: { [CREDIT]: `${credit}` } })
+  }
+
+  post(message: Message): void {
+    if (this.inbound) this.inbound.receive(message)
+    else this.refuse(new RpcError(400, `${this.entry.info.name} takes no inbound events`))
+  }
+
+  /** Fails it for what its caller sent while it ran. No declared error is waited for, so nothing can answer first. */
+  refuse(error: unknown): void {
+    if (this.ended) return
+    this.inbound?.stop({ error })
+    this.#failWith(failureOf(error, this.settings, this.#site), error)
+    this.abort()
+  }
+
   finishStream(): void {
     this.#end('success')
   }
@@ -211,9 +233,10 @@ export class Call implements Dispatched, PumpOwner {
       const reason = outcome === 'success' ? 'done' : 'failed'
       this.caller.send({ type: 'ES_END', id: this.request.id, headers: { reason } })
     }
-    // A handler that has thrown has nothing left to stop, but a source may have.
-    if (outcome === 'cancelled' || (outcome === 'failure' && this.#pump?.hasSource)) this.abort()
+    // A handler that has thrown has nothing left to stop, but a source or a reader of inbound events may have.
+    if (outcome === 'cancelled' || (outcome === 'failure' && (this.#pump?.hasSource || this.inbound))) this.abort()
     else this.#pump?.stop()
+    this.inbound?.stop()
     this.#tellEnding()
   }
 
@@ -221,6 +244,7 @@ export class Call implements Dispatched, PumpOwner {
   abort(): void {
     this.#cutShort = true
     this.#controller?.abort()
+    this.inbound?.stop({ error: this.signal.reason })
     this.#pump?.stop()
   }
 
@@ -229,6 +253,7 @@ export class Call implements Dispatched, PumpOwner {
   }
 
   snapshot(): Snapshot | undefined {
-    return this.ended ? undefined : this.#pump?.snapshot(this.request.id)
+    // Inbound events go to a handler, which is only in memory.
+    return this.ended || this.inbound ? undefined : this.#pump?.snapshot(this.request.id)
   }
 }

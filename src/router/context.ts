@@ -41,6 +41,10 @@ export class Context implements HandlerContext, MiddlewareContext {
     return this.#call.lastEventId
   }
 
+  get inbound(): AsyncIterable<unknown> | undefined {
+    return this.#call.inbound
+  }
+
   get signal(): AbortSignal {
     return this.#call.signal
   }

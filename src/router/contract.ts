@@ -1,5 +1,5 @@
 import { type Input, isSchema, type Received, type Schema } from '../schema/standard.ts'
-import type { Definition, Procedure, ProcedureOptions, StreamOptions } from './procedure.ts'
+import type { Definition, FlowOf, Procedure, ProcedureOptions, StreamOptions } from './procedure.ts'
 import type { ProcedureInfo } from './table.ts'
 
 /** A procedure's options without its handler. */
@@ -28,10 +28,12 @@ type Names<T> = T extends readonly (infer Name)[] ? Name : T
 
 type ProcedureOf<T> = Procedure<
   Input<Get<T, 'params', undefined>, undefined>,
-  T extends { response: infer R } ? Received<R> : unknown,
+  T extends { response: infer R } ? Received<R> : T extends { raw: true } ? Response : unknown,
   Get<T, 'errors', Record<never, never>>,
   T extends { stream: true } ? (T extends { method: 'get' } ? 'get stream' : 'stream') : Get<T, 'method', 'post'>,
-  Names<Get<T, 'transport', never>>
+  Names<Get<T, 'transport', never>>,
+  unknown,
+  FlowOf<Get<T, 'inbound', Get<T, 'body', undefined>>>
 >
 
 type TableOf<T> = { [K in keyof T]: IsEntry<T[K]> extends true ? ProcedureOf<T[K]> : TableOf<T[K]> }
@@ -41,8 +43,16 @@ export type Contract<T> = T & { readonly '~table': TableOf<T>; readonly '~transp
 
 /** The tables that implement the procedures of `T`: each takes the same params and gives a result that fits. */
 export type Implementation<T> = {
-  [K in keyof T]: T[K] extends Procedure<infer Params, infer Result, infer Errors, infer Kind, infer Transport>
-    ? Procedure<Params, Result, Errors, Kind, Transport>
+  [K in keyof T]: T[K] extends Procedure<
+    infer Params,
+    infer Result,
+    infer Errors,
+    infer Kind,
+    infer Transport,
+    unknown,
+    infer Flow
+  >
+    ? Procedure<Params, Result, Errors, Kind, Transport, unknown, Flow extends undefined ? unknown : Flow>
     : Implementation<T[K]>
 }
 
@@ -60,6 +70,7 @@ function differenceOf(entry: ContractEntry, procedure: ProcedureInfo): keyof Def
   const { params, response, stream = false, method = 'post', path, transport, errors = {} } = entry
   if (params !== procedure.params) return 'params'
   if (response !== procedure.response) return 'response'
+  if (entry.inbound !== procedure.inbound) return 'inbound'
   if (stream !== procedure.stream) return 'stream'
   if (method !== procedure.method) return 'method'
   if (path !== procedure.restPath) return 'path'

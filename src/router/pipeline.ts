@@ -66,6 +66,7 @@ async function passMiddleware(call: Call, depth: number, ctx: object): Promise<W
 function handle(call: Call, ctx: object, params: unknown): Step {
   if (call.ended) return undefined
   call.params = params
+  call.inbound?.open()
   const result = call.entry.handler(new Context(call, ctx, params))
   if (typeof (result as PromiseLike<unknown> | undefined)?.then !== 'function') return respond(call, result)
   return Promise.resolve(result).then((value) => respond(call, value))

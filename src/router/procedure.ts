@@ -1,5 +1,5 @@
 import type { RpcError } from '../messages/error.ts'
-import type { Input, Schema } from '../schema/standard.ts'
+import type { AnySchema, Input, Schema } from '../schema/standard.ts'
 import type { Ending } from './ending.ts'
 
 export type Method = 'get' | 'post' | 'put' | 'patch' | 'delete'
@@ -33,11 +33,24 @@ export interface McpOptions {
   idempotent?: boolean
 }
 
+/** What a streamed request body may be. */
+export interface BodyOptions {
+  /** A longer one is a 413. */
+  maxBytes: number
+  /** Media types, such as `image/png` or `image/*`. Any other is a 415. Default: any. */
+  types?: readonly string[]
+}
+
+/** What a caller sends beside the params, for the `inbound` or `body` option `I`. */
+export type FlowOf<I> = I extends undefined ? undefined : I extends AnySchema ? { inbound: Input<I> } : { body: true }
+
 /** The options of a procedure that have no bearing on its types. */
 export interface Details {
   /** A REST route such as `/books/:bookId`, at which it is served as well. */
   path?: string
   description?: string
+  /** The HTTP status of a success, from 200 to 299. Default 200. */
+  status?: number
   /** `true`, or a note that says what to use instead. */
   deprecated?: boolean | string
   /** Groups in OpenAPI. Default: the group that holds the procedure. */
@@ -52,6 +65,10 @@ export interface ProcedureOptions extends Details {
   params?: Schema
   response?: Schema
   errors?: ErrorSchemas
+  inbound?: Schema
+  body?: BodyOptions
+  headers?: Schema
+  raw?: boolean
   method?: Method
   transport?: string | readonly string[]
 }
@@ -156,6 +173,7 @@ export interface Procedure<
   Kind = Method | 'stream' | 'get stream',
   Transport = string,
   Needs = unknown,
+  Flow = unknown,
 > {
   readonly '~definition': Definition
   readonly '~takes'?: (params: Params) => void
@@ -165,6 +183,7 @@ export interface Procedure<
   readonly '~kind': Kind
   readonly '~transport': Transport
   readonly '~app': Needs
+  readonly '~flow': Flow
 }
 
 /** Procedures by name, in groups to any depth. */

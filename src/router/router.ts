@@ -1,5 +1,5 @@
 import { RpcError } from '../messages/error.ts'
-import { TRANSPORTS } from '../messages/headers.ts'
+import { INBOUND, TRANSPORTS } from '../messages/headers.ts'
 import type { Message, MessageHeaders } from '../messages/message.ts'
 import { exceedsBytes } from '../messages/text.ts'
 import { clip } from '../schema/validation/validator.ts'
@@ -127,8 +127,12 @@ export function createRouter(table: Table, given?: object): Omit<Router, '~table
       error = new RpcError(404, `There is no procedure "${clip(procedure)}"`)
     } else if (!entry.info.transports.includes(caller.transport)) {
       const offered = entry.info.transports.join(', ')
-      error = new RpcError(405, `${procedure} is not offered over ${caller.transport}: use ${offered}`)
+      const why = entry.readInbound && caller.transport === 'http' ? ', which cannot carry its inbound events' : ''
+      error = new RpcError(405, `${procedure} is not offered over ${caller.transport}${why}: use ${offered}`)
       headers = { [TRANSPORTS]: offered }
+    } else if (!!entry.readInbound !== (id !== undefined && !!request.headers?.[INBOUND])) {
+      const advice = entry.readInbound ? 'takes inbound events: open it with $open' : 'takes no inbound events'
+      error = new RpcError(400, `${procedure} ${advice}`)
     } else if (exceedsBytes(request.query ?? request.body ?? '', limits.maxBodyBytes)) {
       error = overLimit('maxBodyBytes', limits)
     } else {

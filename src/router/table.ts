@@ -29,6 +29,7 @@ export interface Entry {
   middleware: readonly Middleware[]
   handler: Definition['handler']
   read: Reader
+  readInbound: Reader | undefined
   response: Writer
   errors: Map<number, Writer>
 }
@@ -53,7 +54,8 @@ function flatten(table: Table, prefix = ''): [string, Definition][] {
   })
 }
 
-function checkOptions({ params, response, errors, method, restPath, transports, maxAge, mcp, stream }: ProcedureInfo) {
+function checkOptions(info: ProcedureInfo): void {
+  const { params, response, inbound, errors, method, restPath, transports, maxAge, mcp, stream } = info
   const must = (holds: unknown, rule: string): void => {
     if (!holds) throw new TypeError(rule)
   }
@@ -63,7 +65,9 @@ function checkOptions({ params, response, errors, method, restPath, transports, 
     'params, response and errors take Standard Schemas, such as z.object({})',
   )
   must(/^(get|post|put|patch|delete)$/.test(method), 'the method is get, post, put, patch or delete')
-  must(transports.length, 'it has no transport')
+  must(transports.length, inbound ? 'inbound events need a transport other than http' : 'it has no transport')
+  must(inbound === undefined || isSchema(inbound), 'inbound takes a Standard Schema, such as z.string()')
+  must(!(mcp && inbound), 'a two-way procedure cannot be an MCP tool')
   must(maxAge === undefined || (stream && maxAge > 0), 'maxAge is for streams, and above 0')
   must(!(mcp && stream), 'a stream cannot be an MCP tool')
   must(restPath === undefined || /^(\/(:\w+|[\w.~-]+))+$/.test(restPath), 'a path looks like /books/:bookId')
@@ -80,10 +84,10 @@ function checkOptions({ params, response, errors, method, restPath, transports, 
 
 function entryOf(name: string, definition: Definition, defaults: Defaults): Entry {
   const { handler, middleware, path: restPath, transport = defaults.transport, ...options } = definition
-  const { params, response, errors = {}, method = 'post', meta = {}, mcp } = options
+  const { params, response, inbound, errors = {}, method = 'post', meta = {}, mcp } = options
   const transports = [transport]
     .flat()
-    .filter((offered) => offered !== 'mcp')
+    .filter((offered) => offered !== 'mcp' && !(inbound && offered === 'http'))
     .concat(mcp ? 'mcp' : [])
   const info: ProcedureInfo = { ...options, name, path: pathOf(name), restPath, method, transports, errors, meta }
   try {
@@ -95,6 +99,7 @@ function entryOf(name: string, definition: Definition, defaults: Defaults): Entr
       handler,
       middleware: [...defaults.middleware, ...middleware],
       read: params ? createReader(params) : readNothing,
+      readInbound: inbound && createReader(inbound),
       response: createWriter(response, `response of ${name}`),
       errors: new Map(
         Object.entries(errors).map(([code, data]) => [+code, createWriter(data, `data in error ${code} of ${name}`)]),

@@ -17,6 +17,8 @@ export function portAdapter(router, port) {
     if (message.type === 'CLOSE') {
       calls.get(message.id)?.cancel()
       calls.delete(message.id)
+    } else if (message.type === 'EVENT' || message.type === 'END') {
+      calls.get(message.id)?.post(message)
     } else {
       const call = router.dispatch(message, caller)
       if (!call.ended) calls.set(message.id, call)
@@ -36,7 +38,10 @@ export function portDispatcher(port) {
       const { procedure, id } = request
       receivers.set(id, receiver)
       port.postMessage(encodeMessage(request))
-      return { cancel: () => receivers.delete(id) && port.postMessage(encodeMessage({ type: 'CLOSE', procedure, id })) }
+      return {
+        cancel: () => receivers.delete(id) && port.postMessage(encodeMessage({ type: 'CLOSE', procedure, id })),
+        post: (message) => port.postMessage(encodeMessage(message)),
+      }
     },
     close: () => port.close(),
   }

@@ -1,4 +1,5 @@
 import { noAnswer } from '../../messages/error.ts'
+import { INBOUND } from '../../messages/headers.ts'
 import { writeJson } from '../../messages/json.ts'
 import type { MessageHeaders } from '../../messages/message.ts'
 import { unsendable } from '../../messages/replies.ts'
@@ -141,6 +142,7 @@ export class Attempt implements RequestOwner {
     // Last, so that no header from before the latest event can send the stream back.
     const cursor = this.sink?.cursor ?? this.#plan.lastEventId
     if (cursor) Object.assign(headers, writeHeaders({ 'last-event-id': cursor }))
+    if (this.sink?.sender) headers[INBOUND] = 'true'
     return {
       type: 'CALL',
       procedure: name,

@@ -1,14 +1,18 @@
 import { noAnswer } from '../../messages/error.ts'
+import { CREDIT } from '../../messages/headers.ts'
 import type { Hint } from '../../messages/hint.ts'
-import type { Exchange, MessageHeaders } from '../../messages/message.ts'
+import type { Exchange, Message, MessageHeaders } from '../../messages/message.ts'
 import type { Parsed } from '../../messages/parse.ts'
 import { hintsIn, readFailure, readValue, unsendable } from '../../messages/replies.ts'
 import type { ClientRequest, Dispatcher } from '../dispatcher.ts'
+import type { Sender } from './sender.ts'
 
 /** Where a stream's requests come from and their events go. */
 export interface EventSink {
   /** The id of the last event that arrived. */
   readonly cursor: string | undefined
+  /** Only a two-way call has one. */
+  readonly sender?: Sender
   /** Says that a request is being made, and returns how many events it has room for. */
   expect(): number
   start(cursor: string | undefined, grant: (events: number) => void): void
@@ -90,8 +94,13 @@ export class Request {
       this.#settlers.reject(readFailure(reply))
       this.#state = 'answered'
       this.#owner.failed(headers)
+    } else if (type === 'CREDIT') {
+      this.#owner.started()
+      sink?.sender?.grant(Number(headers?.[CREDIT]) || 0, (message) => this.#post(message))
+    } else if (sink?.sender && !sink.sender.isConnected) {
+      throw new TypeError('the server answered without taking inbound events')
     } else if (type === 'SUCCESS') {
-      if (sink) throw new TypeError(`${this.#message.procedure} is not a stream`)
+      if (sink && !sink.sender) throw new TypeError(`${this.#message.procedure} is not a stream`)
       this.#settlers.resolve(readValue(reply, hintsIn(reply)))
       this.#state = 'answered'
     } else if (type === 'ES_EVENT' || type === 'ES_START' || type === 'ES_END') {
@@ -104,6 +113,14 @@ export class Request {
         this.#state = 'answered'
       }
     }
+  }
+
+  #post(message: Message): boolean {
+    const { procedure, id } = this.#message
+    if (!this.#exchange?.post) this.cancel(unsendable(new TypeError('This transport cannot carry inbound events')))
+    if (this.#isOver) return false
+    this.#exchange?.post?.({ ...message, procedure, id })
+    return true
   }
 
   #start(sink: EventSink, start: Parsed | undefined): void {

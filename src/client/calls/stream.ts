@@ -36,11 +36,11 @@ type State =
 type Result = IteratorResult<unknown, undefined>
 
 /** The reader's side of a stream: its state, its cursors and the events that wait. Its `Call` makes the attempts. */
-class Stream implements StreamEnd {
+export class Stream implements StreamEnd {
   /** The id of the last event that arrived, and of the last that was read. */
   cursor: string | undefined
   lastEventId: string | undefined
-  readonly #plan: Plan
+  protected readonly plan: Plan
   readonly #call: Call
   readonly #queue = createQueue<unknown>()
   /** The ids of the events in the queue's buffer. */
@@ -53,7 +53,7 @@ class Stream implements StreamEnd {
   #isPastCursor = false
 
   constructor(session: Session, plan: Plan) {
-    this.#plan = plan
+    this.plan = plan
     this.#call = new Call(session, plan, this)
     this.cursor = this.lastEventId = plan.lastEventId
     this.#opened = new Promise((resolve, reject) => {
@@ -66,7 +66,7 @@ class Stream implements StreamEnd {
   open(): Promise<void> {
     if (this.#state.name === 'unopened') {
       this.#state = { name: 'opening' }
-      this.#call.run().then(
+      this.run().then(
         () => this.#end(),
         (error) => this.#end({ error }),
       )
@@ -74,8 +74,12 @@ class Stream implements StreamEnd {
     return this.#opened
   }
 
+  protected run(): Promise<unknown> {
+    return this.#call.run()
+  }
+
   next(): Promise<Result> {
-    const { signal } = this.#plan
+    const { signal } = this.plan
     void this.open()
     // An abort takes effect at once, not after the events that were on their way.
     if (signal?.aborted && this.#ids.length) return this.leave().then(() => Promise.reject(reasonOf(signal)))
@@ -99,7 +103,7 @@ class Stream implements StreamEnd {
 
   get facts(): StreamFacts {
     const state = this.#state
-    const canResume = !this.#isPastCursor || !!this.#plan.restart
+    const canResume = !this.#isPastCursor || !!this.plan.restart
     if (state.name === 'open') return { state: 'open', upFor: performance.now() - state.since, canResume }
     return { state: state.name === 'reopening' ? 'reopening' : 'opening', upFor: 0, canResume }
   }

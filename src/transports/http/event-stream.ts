@@ -16,7 +16,10 @@ export interface EventStream {
 const field = (name: string, value: string | undefined): string => (value === undefined ? '' : `${name}: ${value}\n`)
 
 /** Turns a stream's replies into server-sent events. The stream must have been opened with a credit of 1. */
-export function createEventStream(stream: Required<Exchange>, heartbeatInterval: number): EventStream {
+export function createEventStream(
+  stream: Required<Pick<Exchange, 'cancel' | 'grant'>>,
+  heartbeatInterval: number,
+): EventStream {
   let controller: ReadableStreamDefaultController<Uint8Array> | undefined
   let paused = false
 
