@@ -14,10 +14,13 @@ import { EventReader } from './events.ts'
 
 const NOT_ASCII = /[^ -~]/
 
+/** Cloudflare refuses a URL of more than 16 kB. */
+const MAX_URL_LENGTH = 16_000
+
 /** The codes with which Node's `fetch` refuses a header of HTTP's own framing. */
 const REFUSED_HEADER = /^UND_ERR_(INVALID_ARG|NOT_SUPPORTED|REQ_CONTENT_LENGTH)/
 
-function headersOf({ headers: given, method }: ClientRequest): MessageHeaders {
+function headersOf(given: MessageHeaders, method: string): MessageHeaders {
   const headers: MessageHeaders = method === 'get' ? {} : { 'content-type': 'application/json' }
   for (const [name, value] of Object.entries(given)) {
     // HTTP carries only bytes, and servers differ in how they read those above 127.
@@ -76,11 +79,18 @@ export function httpDispatcher(
   const checkHeaders = createHeaderCheck(warn)
   return {
     dispatch(request, receiver) {
-      const { procedure, path = pathOf(procedure), method, credit } = request
+      const { procedure, path = pathOf(procedure), credit } = request
       const address = urlOf(options.baseUrl, path)
-      const url = method === 'get' ? addParams(address, request) : address
+      let { method } = request
+      let url = method === 'get' ? addParams(address, request) : address
+      if (method === 'get' && url.length > MAX_URL_LENGTH) {
+        // Only a procedure's own path is known to answer POST.
+        if (request.path) throw new TypeError(`The params of ${procedure} make a URL of over 16 kB, too long for a GET`)
+        method = 'post'
+        url = address
+      }
       const body = method === 'get' ? undefined : request.body
-      const headers = headersOf(request)
+      const headers = headersOf(request.headers, method)
       checkHeaders(url, headers)
 
       const controller = new AbortController()
