@@ -6,6 +6,7 @@ import { writeFailure } from '../router/failure-reply.ts'
 import { type Limits, overLimit } from '../router/limits.ts'
 import type { AppOf } from '../router/router.ts'
 import { clip } from '../schema/validation/validator.ts'
+import { expectFlag } from './compatibility.ts'
 
 /** Origins beside the app's own from which browsers may call, such as `https://app.example.com`, or `*` for all. */
 export type Origins = readonly string[] | ((origin: string) => boolean)
@@ -69,6 +70,7 @@ export function waitUntil(c: Context, work: Promise<unknown>): void {
  * as one does whose handler waits for its signal.
  */
 export function keepAlive(): () => void {
+  expectFlag('enable_request_signal', '2026-11-17', 'a handler is not told when its HTTP caller leaves')
   const timer = setInterval(() => {}, 2 ** 30)
   return () => clearInterval(timer)
 }

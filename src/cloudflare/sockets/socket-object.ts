@@ -1,6 +1,7 @@
 import { DurableObject } from 'cloudflare:workers'
 import { encodeMessage } from '../../messages/encode.ts'
 import type { Router } from '../../router/router.ts'
+import { expectFlag } from '../../transports/compatibility.ts'
 import { durables, type Ticket } from '../../transports/ws/durable.ts'
 import { answerClose } from '../../transports/ws/worker-socket.ts'
 import { checkSqlite } from '../sqlite.ts'
@@ -41,6 +42,11 @@ class SocketObject extends DurableObject<unknown> implements SocketHost, Recipie
   admit(ticket: Ticket): void {
     const { id } = ticket.identity
     checkSqlite(this.ctx.storage, 'A socket object')
+    expectFlag(
+      'durable_object_io_tasks_prevent_eviction',
+      '2026-10-01',
+      'a socket object may be evicted while work goes on',
+    )
     // Here and not on waking, which is far more frequent, and may be for a closed socket whose state is still needed.
     if (!this.#swept) sweep(this.ctx)
     this.#swept = true
