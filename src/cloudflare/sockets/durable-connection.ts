@@ -1,6 +1,7 @@
 import type { Router } from '../../router/router.ts'
 import { Connection } from '../../transports/ws/connection.ts'
 import { adapterKey, durables, type Ticket } from '../../transports/ws/durable.ts'
+import type { Schedule } from '../../transports/ws/timers.ts'
 import type { Feeds, Host } from '../subscriptions/feeds.ts'
 import { unpark } from '../topics/topic.ts'
 import type { AttachmentStore, Saved } from './attachment.ts'
@@ -12,6 +13,7 @@ export interface Shared {
   state: DurableObjectState
   env: unknown
   feeds: Feeds
+  schedule: Schedule
 }
 
 /** Any timer keeps an object from hibernating. */
@@ -30,11 +32,11 @@ export class DurableConnection {
   #opening: { frames: string[]; refusal?: Refusal } | undefined
   #saving = false
   #released = false
-  /** Runs while a call does. One that waits only on a promise would not keep the object awake, and would be lost. */
-  #keepAwake: ReturnType<typeof setInterval> | undefined
+  /** A timer runs while a call does. A call that waits only on a promise would not keep the object awake. */
+  #cancelTimer: (() => void) | undefined
 
   constructor(shared: Shared, socket: WebSocket, store: AttachmentStore, ticket: Ticket) {
-    const { router, state, env, feeds } = shared
+    const { router, state, env, feeds, schedule } = shared
     this.#shared = shared
     this.#socket = socket
     this.#store = store
@@ -42,6 +44,7 @@ export class DurableConnection {
     this.#connection = new Connection({
       router,
       env,
+      schedule,
       identity: ticket.identity,
       hooks: durables.hooks.get(router)?.[adapterKey(ticket.binding, ticket.connectionPath)] ?? {},
       host: { feeds, self: { binding: ticket.binding, objectId: state.id.toString() } } satisfies Host,
@@ -101,7 +104,20 @@ export class DurableConnection {
   #release(): void {
     if (!this.#released) this.#store.clear()
     this.#released = true
-    clearInterval(this.#keepAwake)
+    this.#letSleep()
+  }
+
+  #letSleep(): void {
+    this.#cancelTimer?.()
+    this.#cancelTimer = undefined
+  }
+
+  #keepAwake(): void {
+    this.#cancelTimer ??= this.#shared.schedule(() => {
+      this.#cancelTimer = undefined
+      // A notification ends without a frame, so this also looks for that.
+      this.#saveSoon()
+    }, KEEP_AWAKE)
   }
 
   #saveSoon(): void {
@@ -123,16 +139,13 @@ export class DurableConnection {
     const { agreement, calls, isMidMessage } = this.#connection
     const { parked: streams, busy: hasCalls } = calls.survey()
     const busy = hasCalls || isMidMessage
+    if (busy) this.#keepAwake()
+    else this.#letSleep()
     const before = this.#saved
     const json = JSON.stringify(streams)
     const isAgreed = agreement.joins === before.joins && agreement.extensions === before.extensions
     if (busy === before.busy && isAgreed && json === this.#savedStreams) return
     this.#savedStreams = json
-    if (busy !== before.busy) {
-      clearInterval(this.#keepAwake)
-      // A notification ends without a frame, so the timer also looks for that.
-      if (busy) this.#keepAwake = setInterval(() => this.#saveSoon(), KEEP_AWAKE)
-    }
     this.#saved = { ...before, ...agreement, streams, busy }
     this.#store.save(this.#saved)
   }

@@ -11,19 +11,21 @@ import type { Entry } from '../topics/log.ts'
 import { AttachmentStore, sweep } from './attachment.ts'
 import { DurableConnection, type Shared } from './durable-connection.ts'
 import { holdInObject, type SocketHost } from './placement.ts'
+import { sharedTimers } from './shared-timers.ts'
 
 /** How long a ticket waits for its upgrade, which the Worker sends at once. */
 const TICKET_LIFE = 30_000
 
 class SocketObject extends DurableObject<unknown> implements SocketHost, Recipient {
   readonly #shared: Shared
-  readonly #tickets = new Map<string, { ticket: Ticket; timer: ReturnType<typeof setTimeout> }>()
+  readonly #tickets = new Map<string, { ticket: Ticket; cancelTimer: () => void }>()
   readonly #connections = new WeakMap<WebSocket, DurableConnection>()
   #swept = false
 
   constructor(state: DurableObjectState, env: unknown, router: Router) {
     super(state, env)
-    this.#shared = { router, state, env, feeds: new Feeds(env) }
+    const schedule = sharedTimers((error) => router.report(error, { transport: 'ws' }))
+    this.#shared = { router, state, env, schedule, feeds: new Feeds(env) }
     const heartbeat = encodeMessage({ type: 'HEARTBEAT' })
     state.setWebSocketAutoResponse(new WebSocketRequestResponsePair(heartbeat, heartbeat))
     for (const socket of state.getWebSockets()) this.#wake(socket)
@@ -50,7 +52,7 @@ class SocketObject extends DurableObject<unknown> implements SocketHost, Recipie
     // Here and not on waking, which is far more frequent, and may be for a closed socket whose state is still needed.
     if (!this.#swept) sweep(this.ctx)
     this.#swept = true
-    this.#tickets.set(id, { ticket, timer: setTimeout(() => this.#tickets.delete(id), TICKET_LIFE) })
+    this.#tickets.set(id, { ticket, cancelTimer: this.#shared.schedule(() => this.#tickets.delete(id), TICKET_LIFE) })
   }
 
   override async fetch(request: Request): Promise<Response> {
@@ -58,7 +60,7 @@ class SocketObject extends DurableObject<unknown> implements SocketHost, Recipie
     const admitted = this.#tickets.get(id)
     if (!admitted) return new Response('Sockets come through wsAdapter(router, { durable })', { status: 400 })
     this.#tickets.delete(id)
-    clearTimeout(admitted.timer)
+    admitted.cancelTimer()
 
     const { 0: client, 1: socket } = new WebSocketPair()
     const store = new AttachmentStore(socket, this.ctx.storage)

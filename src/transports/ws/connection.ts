@@ -18,7 +18,7 @@ import { Calls } from './calls.ts'
 import type { ConnectionContext, ConnectionHooks, Identity, RetireAfter, Socket } from './options.ts'
 import { MessageReader } from './reader.ts'
 import { Retirement } from './retirement.ts'
-import { ownTimer } from './timers.ts'
+import { ownTimer, type Schedule } from './timers.ts'
 
 /** The extensions that a client has to ask for, since the greeting does not list them. */
 const ON_REQUEST = ['parts', 'retire']
@@ -36,6 +36,7 @@ export interface ConnectionSetup extends Pick<Caller, 'env' | 'waitUntil' | 'hos
   identity: Identity
   hooks: ConnectionHooks
   retireAfter?: RetireAfter | undefined
+  schedule?: Schedule
 }
 
 /** A close reason holds at most 123 bytes. */
@@ -57,7 +58,7 @@ export class Connection {
   #timer: ReturnType<typeof setInterval> | undefined
 
   constructor(setup: ConnectionSetup) {
-    const { router, identity, env, waitUntil, host } = setup
+    const { router, identity, env, waitUntil, host, schedule = ownTimer } = setup
     this.#setup = setup
     const caller = {
       transport: 'ws',
@@ -65,6 +66,7 @@ export class Connection {
       env,
       host,
       waitUntil,
+      '~schedule': schedule,
       header: (name: string) => this.#header(name),
       send: (reply: Message) => this.#reply(reply),
       '~outOfSubrequests': (id: string | undefined) => this.#outOfSubrequests(id),
@@ -79,7 +81,7 @@ export class Connection {
     })
     this.#retirement = new Retirement(
       { announce: (cause) => this.#announceRetirement(cause), awaitsAnswer: () => this.calls.awaitsAnswer, close },
-      ownTimer,
+      schedule,
     )
   }
 

@@ -82,7 +82,12 @@ export class Retirement {
 
   #drain(): void {
     this.#enter({ name: 'draining', silenced: new Set() })
-    this.#cancelTimer = this.#schedule(() => this.#close(), DRAIN_TIME)
+    try {
+      this.#cancelTimer = this.#schedule(() => this.#close(), DRAIN_TIME)
+    } catch {
+      // With no timer to be had, the wait would have no end. The close fails the calls that are under way.
+      this.#close()
+    }
     // Later, since a call that is being dispatched may be about to reply.
     queueMicrotask(() => this.closeIfDrained())
   }
