@@ -1,5 +1,5 @@
 export type { Key } from './keys.ts'
-export { createQueries } from './queries.ts'
+export { createQueries, queryPlugin } from './queries.ts'
 export type {
   ErrorOf,
   GroupQueries,
@@ -8,6 +8,7 @@ export type {
   ProcedureQueries,
   Queries,
   QueryOptions,
+  QueryTypes,
   StreamQueries,
   SwrKey,
 } from './typed.ts'

@@ -20,7 +20,10 @@ function spell(params: unknown): object {
   }
 }
 
-export const keyOf = (path: Key, kind: Kind, params: unknown): Key => [...path, { kind, ...spell(params) }]
+export const keyOf = (path: Key, kind: Kind, params: unknown, view?: string): Key => [
+  ...path,
+  { kind, ...(view !== undefined && { view }), ...spell(params) },
+]
 
 /** What the keys of every kind start with. */
 export const prefixOf = (path: Key, params: unknown): Key =>

@@ -1,28 +1,24 @@
 import type { QueryFunctionContext } from '@tanstack/query-core'
-import type { EventStream } from '../client/calls/stream.ts'
+import { type Callable, extendClient } from '../client/extend.ts'
 import type { CallOptions, StreamOptions } from '../client/options.ts'
-import { createProxy } from '../client/proxy.ts'
+import type { Plugin } from '../plugins/plugin.ts'
 import { type Key, type Kind, keyOf, prefixOf, startsWith } from './keys.ts'
 import { streamQueryFn } from './stream-query.ts'
-import type { Folding, Paging, Queries } from './typed.ts'
-
-/** A procedure of the client, whose types the caller has already checked. */
-interface Target {
-  (params: unknown, options?: CallOptions): Promise<unknown>
-  $stream(params: unknown, options?: StreamOptions): EventStream<unknown>
-}
+import type { Folding, Paging, Queries, QueryTypes, Viewing } from './typed.ts'
 
 type Fetch = (context: QueryFunctionContext) => Promise<unknown>
-type FoldOptions = StreamOptions & Partial<Folding<unknown, unknown>>
+type FoldOptions = StreamOptions & Partial<Folding<unknown, unknown>> & Viewing
 
-function tanstackOf(target: () => Target, path: Key): object {
+const latest = (_: unknown, event: unknown): unknown => event
+
+function tanstackOf(target: () => Callable, path: Key): object {
   /** TanStack Query takes `undefined` for a mistake. */
   const ask = async (params: unknown, options: CallOptions): Promise<unknown> =>
     (await target()(params, options)) ?? null
 
   /** The only symbol that the types let through is `skipToken`, which belongs in the place of the function. */
-  const query = (kind: Kind, params: unknown, fetch: Fetch): object => ({
-    queryKey: keyOf(path, kind, params),
+  const query = (kind: Kind, params: unknown, fetch: Fetch, view?: string): object => ({
+    queryKey: keyOf(path, kind, params, view),
     queryFn: typeof params === 'symbol' ? params : fetch,
   })
 
@@ -40,34 +36,58 @@ function tanstackOf(target: () => Target, path: Key): object {
       mutationFn: (params: unknown) => target()(params, options),
     }),
 
-    $streamOptions: (params: unknown, { initial, reduce = (_, event) => event, ...options }: FoldOptions = {}) => ({
+    $streamOptions: (params: unknown, { initial, reduce = latest, view, ...options }: FoldOptions = {}) => ({
       // Leaving the page cancels the stream. Were its data then fresh, coming back would not reopen it.
       staleTime: 0,
+      refetchOnMount: true,
       ...query(
         'stream',
         params,
         streamQueryFn(() => target().$stream(params, options), { initial, reduce }),
+        view,
       ),
     }),
   }
 }
 
-function swrOf(target: () => Target, path: Key): object {
+function swrOf(target: () => Callable, path: Key): object {
   return {
     // SWR hands a fetcher only the key, so the params ride at its end as they were given.
-    $swrKey: (params: unknown) => [...keyOf(path, 'swr', params), params],
+    $swrKey: (params: unknown, options?: Viewing) => [...keyOf(path, 'swr', params, options?.view), params],
     $swrFetcher: (options?: CallOptions) => (key: Key) => target()(key.at(-1), options),
     $swrFilter: () => (key: unknown) => startsWith(key, path),
     $swrSubscriber:
-      (options?: StreamOptions) =>
+      ({ initial, reduce = latest, ...options }: FoldOptions = {}) =>
       (key: Key, { next }: { next(error: unknown, event?: unknown): void }) => {
         const events = target().$stream(key.at(-1), options)
+        // SWR still has what an earlier subscription came to, and this one starts again.
+        if (initial !== undefined) next(null, initial)
         const read = async (): Promise<void> => {
-          for await (const event of events) next(null, event)
+          let data = initial
+          for await (const event of events) {
+            data = reduce(data, event)
+            next(null, data)
+          }
         }
         read().catch(next)
         return () => void events.return()
       },
+  }
+}
+
+/**
+ * The helpers of `createQueries` as a plugin, which puts them on the client itself.
+ *
+ * @example
+ * const api = extend(client, queryPlugin())
+ * useQuery(api.books.getBook.$queryOptions({ bookId: '7' }))
+ */
+export function queryPlugin({ prefix = 'edgemux' } = {}): Plugin<QueryTypes> {
+  return (named) => {
+    const path = [prefix, ...(named.name ? named.name.split('.') : [])]
+    const target = (): Callable => named.callable
+    const $key = (params: unknown): Key => prefixOf(path, params)
+    return { $key, ...tanstackOf(target, path), ...swrOf(target, path) } as ReturnType<Plugin<QueryTypes>>
   }
 }
 
@@ -81,11 +101,5 @@ function swrOf(target: () => Target, path: Key): object {
  * queryClient.invalidateQueries({ queryKey: queries.books.$key() })
  */
 export function createQueries<C extends object>(client: C, { prefix = 'edgemux' } = {}): Queries<C> {
-  function nodeOf(name: string): object {
-    const parts = name ? name.split('.') : []
-    const path = [prefix, ...parts]
-    const target = (): Target => parts.reduce<object>((group, part) => Reflect.get(group, part), client) as Target
-    return { $key: (params: unknown) => prefixOf(path, params), ...tanstackOf(target, path), ...swrOf(target, path) }
-  }
-  return createProxy(nodeOf, nodeOf('')) as Queries<C>
+  return extendClient(client, queryPlugin({ prefix })) as Queries<C>
 }

@@ -1,6 +1,8 @@
 import type { DataTag, InfiniteData, QueryFunctionContext, SkipToken } from '@tanstack/query-core'
 import type { CallOptions, StreamOptions } from '../client/options.ts'
 import type { Args, CallError, ClientControls, ProcedureClient, StreamClient } from '../client/typed.ts'
+import type { PluginTypes } from '../plugins/plugin.ts'
+import type { Plain } from '../plugins/typed.ts'
 import type { Key } from './keys.ts'
 
 /** TanStack Query brings its own signal. */
@@ -50,6 +52,11 @@ export interface Folding<Event, Data> {
   reduce: (data: Data, event: Event) => Data
 }
 
+export interface Viewing {
+  /** Joins the key, so that a stream with the same params can be folded in another way, on a stream of its own. */
+  view?: string
+}
+
 export type SwrKey<Params> = readonly [...unknown[], Params]
 
 export interface GroupQueries<Params = never> {
@@ -82,11 +89,11 @@ export interface StreamQueries<Params, Event, Failure, Transport> extends GroupQ
   /** A query whose data is what `reduce` has made of the events so far. */
   $streamOptions<Data>(
     params: Params,
-    options: ForStream<Transport> & Folding<Event, Data>,
+    options: ForStream<Transport> & Viewing & Folding<Event, Data>,
   ): QueryOptions<Stored<Data>, Failure>
   $streamOptions<Data>(
     params: Params | SkipToken,
-    options: ForStream<Transport> & Folding<Event, Data>,
+    options: ForStream<Transport> & Viewing & Folding<Event, Data>,
   ): QueryOptions<Stored<Data>, Failure, SkipToken>
   /** A query whose data is the latest event, or `null` if the stream ends without one. */
   $streamOptions(...args: Args<Params, ForStream<Transport>>): QueryOptions<Stored<Event> | null, Failure>
@@ -94,11 +101,22 @@ export interface StreamQueries<Params, Event, Failure, Transport> extends GroupQ
     params: Params | SkipToken,
     options?: ForStream<Transport>,
   ): QueryOptions<Stored<Event> | null, Failure, SkipToken>
-  $swrKey(...args: Args<Params, never>): SwrKey<Params>
+  $swrKey(...args: Args<Params, Viewing>): SwrKey<Params>
+  /** The second argument of `useSWRSubscription`, whose data is then what `reduce` has made of the events so far. */
+  $swrSubscriber<Data>(
+    options: StreamOptions<Transport> & Folding<Event, Data>,
+  ): (key: SwrKey<Params>, subscription: { next: (error?: Failure | null, data?: Data) => void }) => () => void
   /** The second argument of `useSWRSubscription`. */
   $swrSubscriber(
     options?: StreamOptions<Transport>,
   ): (key: SwrKey<Params>, subscription: { next: (error?: Failure | null, event?: Event) => void }) => () => void
+}
+
+/** What `queryPlugin` adds. */
+export interface QueryTypes extends PluginTypes {
+  procedure: ProcedureQueries<this['params'], this['result'], this['error'], this['transport']>
+  stream: StreamQueries<this['params'], this['result'], this['error'], this['transport']>
+  group: GroupQueries
 }
 
 type QueriesOf<T> = '$safe' extends keyof T
@@ -110,7 +128,9 @@ type QueriesOf<T> = '$safe' extends keyof T
     : Queries<T>
 
 /** What `createQueries` makes of a client. */
-export type Queries<C> = { readonly [K in Exclude<keyof C, keyof ClientControls>]: QueriesOf<C[K]> } & GroupQueries
+export type Queries<C> = {
+  readonly [K in Exclude<keyof Plain<C>, keyof ClientControls>]: QueriesOf<Plain<C>[K]>
+} & GroupQueries
 
 /**
  * What a procedure or stream of a client can fail with.
@@ -118,7 +138,9 @@ export type Queries<C> = { readonly [K in Exclude<keyof C, keyof ClientControls>
  * @example
  * useSWR<Book, ErrorOf<typeof client.books.getBook>>(key, fetcher)
  */
-export type ErrorOf<T> =
+export type ErrorOf<T> = T extends unknown ? FailureOf<Plain<T>> : never
+
+type FailureOf<T> =
   T extends ProcedureClient<infer _Params, infer _Result, infer Errors, infer _Kind, infer _Transport>
     ? CallError<Errors>
     : T extends StreamClient<infer _Params, infer _Event, infer Errors, infer _Kind, infer _Transport>

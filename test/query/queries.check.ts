@@ -102,3 +102,15 @@ export function useSwrTypes(id?: string): void {
   // @ts-expect-error: wrong params
   get.$swrKey({ id: 1 })
 }
+
+export function useFoldTypes(): void {
+  const reduce = (lengths: Record<string, number>, text: string) => ({ ...lengths, [text]: text.length })
+  const { data } = useQuery(queries.news.$streamOptions(undefined, { view: 'lengths', initial: {}, reduce }))
+  expectTypeOf(data).toEqualTypeOf<Record<string, number> | undefined>()
+  const append = (all: string[], text: string): string[] => [...all, text]
+  const subscriber = queries.news.$swrSubscriber({ initial: [], reduce: append })
+  const key = queries.news.$swrKey(undefined, { view: 'all' })
+  expectTypeOf(useSWRSubscription(key, subscriber).data).toEqualTypeOf<string[] | undefined>()
+  // @ts-expect-error: a reducer of other events
+  queries.news.$streamOptions(undefined, { initial: 0, reduce: (sum: number, n: number) => sum + n })
+}
