@@ -24,3 +24,10 @@ export function readFailure(failure: Message): RpcError {
 /** The failure of a request that could not be sent. */
 export const unsendable = (cause: unknown): RpcError =>
   new RpcError(400, (cause as Error).message, undefined, { cause })
+
+/** The failure of a call that needs an extension which the server lacks. Nothing has run. */
+export const tooOldFor = (procedure: string, extension: string): RpcError =>
+  new RpcError(
+    426,
+    `The server is too old for ${procedure}, which needs the extension "${extension}": update edgemux there`,
+  )

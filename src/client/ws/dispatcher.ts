@@ -44,7 +44,7 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
     const ticket: Ticket = { request, receiver, link: undefined, position: 0 }
     const state = this.#state
     this.#check(request)
-    if (state.name === 'open' && state.link.hasRoom && !this.#queue.size) state.link.start(ticket)
+    if (state.name === 'open' && state.link.takes(request) && !this.#queue.size) state.link.start(ticket)
     else if (this.#outage && !request.patient) receiver.error(this.#outage)
     else this.#queue.add(ticket)
     if (state.name === 'idle') this.#connectWhenDue('connecting')
@@ -57,6 +57,7 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
         if (this.#queue.size) queueMicrotask(() => this.freed())
       },
       grant: (events) => ticket.link?.grant(request, events),
+      post: (message) => ticket.link?.post(message),
     }
   }
 
@@ -87,7 +88,7 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
     if (!this.#queue.size) return
     for (const ticket of this.#queue) {
       const state = this.#state
-      if (state.name !== 'open' || !state.link.hasRoom) return
+      if (state.name !== 'open' || !state.link.takes(ticket.request)) return
       this.#queue.delete(ticket)
       state.link.start(ticket)
     }

@@ -1,9 +1,10 @@
 import { writeMessage } from '../../messages/encode.ts'
 import { noAnswer, type RpcError } from '../../messages/error.ts'
 import { FrameWriter, frameLengthFor, isPart, PartReader, SEPARATOR } from '../../messages/frames.ts'
-import { CREDIT, EXTENSIONS, extensionsIn, MAX_IN_FLIGHT, RETIRE, TAKEN } from '../../messages/headers.ts'
+import { CREDIT, EXTENSIONS, extensionsIn, INBOUND, MAX_IN_FLIGHT, RETIRE, TAKEN } from '../../messages/headers.ts'
 import { isLastReply, type Message } from '../../messages/message.ts'
 import { parseMessage } from '../../messages/parse.ts'
+import { tooOldFor } from '../../messages/replies.ts'
 import type { ClientRequest, Receiver } from '../dispatcher.ts'
 import type { ClientOptions } from '../options.ts'
 import { connectTimeoutOf, Watchdog } from '../timing.ts'
@@ -52,6 +53,9 @@ interface Terms {
   mustAsk: boolean
 }
 
+/** The extension without which a request cannot be sent, if there is one. */
+const needOf = ({ headers }: ClientRequest): string | undefined => (headers[INBOUND] ? 'inbound' : undefined)
+
 /** One socket, from its opening to its loss, and the calls under way on it. */
 export class Link {
   /** `opening` until the server's greeting. A `retiring` link takes no more calls, and closes after its last. */
@@ -75,6 +79,8 @@ export class Link {
   #terms: Terms | undefined
   /** Set until the server has said whether it reads parts: a long message, and all that came after it. */
   #held: string[] | undefined
+  /** The extensions that it granted in that answer. */
+  #granted = new Map<string, string>()
   /** Characters written since our last heartbeat. */
   #written = 0
 
@@ -88,13 +94,17 @@ export class Link {
     })
   }
 
-  get hasRoom(): boolean {
+  /** Whether it has room, and knows enough of the server to send the request or to refuse it. */
+  takes(request: ClientRequest): boolean {
+    if (this.#held && needOf(request)) return false
     return this.#state === 'open' && this.#inFlight < (this.#terms as Terms).maxInFlight
   }
 
   start(ticket: Ticket): void {
     const { request, receiver } = ticket
     const { id, credit } = request
+    const need = needOf(request)
+    if (need && !this.#granted.has(need)) return void receiver.error(tooOldFor(request.procedure, need))
     ticket.link = this
     ticket.position = this.#messagesSent + 1
     if (!credit && ticket.position < this.#firstCall) this.#firstCall = ticket.position
@@ -109,6 +119,10 @@ export class Link {
 
   grant({ procedure, id }: ClientRequest, events: number): void {
     if (this.#terms?.takesCredit) this.#send({ type: 'CREDIT', procedure, id, headers: { [CREDIT]: `${events}` } })
+  }
+
+  post(message: Message): void {
+    this.#send(message)
   }
 
   cancel({ procedure, id }: ClientRequest): void {
@@ -206,8 +220,10 @@ export class Link {
     } else if (type === 'HEARTBEAT') {
       // One that the server sends by itself names its interval. Any other answers ours.
       if (headers?.['heartbeat-interval'] || !this.#held) return
-      if (extensionsIn(headers).has('parts')) this.#writer.cutAt(this.#frameLength)
+      this.#granted = extensionsIn(headers)
+      if (this.#granted.has('parts')) this.#writer.cutAt(this.#frameLength)
       this.#release()
+      this.#owner.freed()
     } else if (receiver && isLastReply(message)) {
       this.#forget(id)
       receiver.message(message)
@@ -243,7 +259,7 @@ export class Link {
     if (extensions.has('join')) {
       this.#send({ type: 'CONNECTION_START', headers: { [EXTENSIONS]: 'join' } })
       this.#writer.joins = true
-      this.#send({ type: 'HEARTBEAT', headers: { [EXTENSIONS]: 'parts, retire' } })
+      this.#send({ type: 'HEARTBEAT', headers: { [EXTENSIONS]: 'parts, retire, inbound' } })
       this.#held = []
     }
     this.#owner.opened(this)

@@ -103,6 +103,11 @@ export class Calls {
     this.#byId.get(message.id ?? '')?.call.grant(creditOf(message) ?? 0)
   }
 
+  /** An event for a call that has ended was on its way before its sender could know. */
+  post(message: Message): void {
+    this.#byId.get(message.id ?? '')?.call.post?.(message)
+  }
+
   cancel(id = ''): void {
     const call = this.#byId.get(id)?.call
     this.#byId.delete(id)

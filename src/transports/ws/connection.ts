@@ -21,7 +21,7 @@ import { Retirement } from './retirement.ts'
 import { ownTimer, type Schedule } from './timers.ts'
 
 /** The extensions that a client has to ask for, since the greeting does not list them. */
-const ON_REQUEST = ['parts', 'retire']
+const ON_REQUEST = ['parts', 'retire', 'inbound']
 
 /** What the peer has opted in to. */
 export interface Agreement {
@@ -134,6 +134,7 @@ export class Connection {
   #take(message: Message): boolean {
     if (message.type === 'CALL') this.#start(message)
     else if (message.type === 'CREDIT') this.calls.grant(message)
+    else if (message.type === 'EVENT' || message.type === 'END') this.calls.post(message)
     else if (message.type === 'CLOSE') this.calls.cancel(message.id)
     else if (message.type === 'HEARTBEAT') this.#answerHeartbeat(message)
     else if (message.type === 'CONNECTION_START') this.#optIn(message)
@@ -180,7 +181,7 @@ export class Connection {
   #reply(reply: Message): void {
     const { type, id } = reply
     if (type === 'ES_START') return void this.#send({ ...reply, headers: { ...this.#heartbeat, ...reply.headers } })
-    if (type === 'ES_EVENT') return void this.#send(reply)
+    if (type === 'ES_EVENT' || type === 'CREDIT') return void this.#send(reply)
     this.calls.finish(id)
     if (id === undefined) return
     // A peer of the base protocol takes any failure as a stream's end, but reopens its streams after a close.

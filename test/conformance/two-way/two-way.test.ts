@@ -1,5 +1,10 @@
-import { describe, expect, test } from 'vitest'
+import { createClient } from 'edgemux/client'
+import { decodeMessage, encodeMessage } from 'edgemux/messages'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { AS_RELEASED, startServer } from '../../released/servers.ts'
 import { drain, failureOf } from '../../support/outcomes.ts'
+import { openRawSocket } from '../../support/raw-socket.ts'
+import { startRelay } from '../../support/relay.ts'
 import { startTargets } from '../targets.ts'
 import { router } from './router.ts'
 
@@ -11,7 +16,7 @@ function tagged(connect, headers) {
   return { client, noted: (under = tag) => expect.poll(() => client.journal(under)) }
 }
 
-describe.for(targets.filter(({ baseUrl }) => !baseUrl))('two-way calls over $name', ({ connect }) => {
+describe.for(targets.filter(({ name }) => !name.includes('HTTP')))('two-way calls over $name', ({ connect }) => {
   test('a stream answers each event, and goes on after their end', async () => {
     const shouting = connect().shout.$open({ suffix: '!' })
     await shouting.send('a')
@@ -148,5 +153,116 @@ describe.for(targets.filter(({ baseUrl }) => !baseUrl))('two-way calls over $nam
     expect(await failureOf(client.collect())).toMatchObject(advice)
     expect(await failureOf(client.note.$open('ran').result)).toMatchObject({ message: 'note takes no inbound events' })
     await noted().toEqual([])
+  })
+})
+
+describe.for(targets.filter(({ transport }) => transport === 'ws'))('a two-way call on $name', (target) => {
+  async function behindRelay() {
+    const relay = await startRelay(target.baseUrl())
+    onTestFinished(relay.stop)
+    const wsConnectionUrl = relay.origin + new URL(target.wsUrl()).pathname
+    const connect = (options) => target.connect({ wsConnectionUrl, backoff: { min: 5 }, retry: 3, ...options })
+    return { relay, ...tagged(connect) }
+  }
+
+  test('fails with code 0 at a drop, whatever retry says', async () => {
+    const { relay, client, noted } = await behindRelay()
+    const call = client.collect.$open(undefined, { retry: 3 })
+    await call.send('a')
+    await noted().toEqual(['a'])
+    relay.cut()
+    expect(await failureOf(call.result)).toMatchObject({ code: 0, reason: 'connection' })
+    await noted().toEqual(['a', 'finally'])
+  })
+
+  test('opens anew with restart, and sends nothing twice', async () => {
+    const { relay, client } = await behindRelay()
+    const shouting = client.shout.$open({ suffix: '' }, { restart: true })
+    await shouting.send('a')
+    expect((await shouting.next()).value).toBe('A')
+    relay.refusing = true
+    relay.cut()
+    await expect.poll(() => client.$status).toBe('reconnecting')
+    void shouting.send('b')
+    shouting.end()
+    relay.refusing = false
+    expect(await drain(shouting)).toEqual({ events: ['B', 'bye'] })
+  })
+
+  test('finishes on the old socket after $reconnect', async () => {
+    const client = target.connect()
+    const summing = client.sum.$open()
+    await summing.send(1)
+    client.$reconnect()
+    await summing.send(2)
+    summing.end()
+    expect(await summing.result).toBe(3)
+  })
+
+  test('puts small events in shared frames', async () => {
+    let frames = 0
+    class Counting extends WebSocket {
+      send(frame) {
+        frames++
+        super.send(frame)
+      }
+    }
+    const summing = target.connect({ WebSocket: Counting }).sum.$open()
+    for (let n = 0; n < 640; n++) await summing.send(1)
+    summing.end()
+    expect(await summing.result).toBe(640)
+    expect(frames).toBeLessThan(64)
+  })
+
+  test.for([
+    ['without credit', Array(40).fill(['EVENT', `"${'x'.repeat(9000)}"`]), 'An inbound event came without credit'],
+    ['after the end', [['END'], ['EVENT', '"a"']], 'An inbound event came after the end'],
+  ])('fails for an event %s, and the socket goes on', async ([, sent, message]) => {
+    const raw = await openRawSocket(target.wsUrl())
+    onTestFinished(raw.close)
+    const next = async () => decodeMessage(await raw.next())
+    await next()
+    raw.send(
+      encodeMessage({ type: 'CALL', procedure: 'late', id: '1', headers: { 'edgemux-inbound': 'true', tag: 'no' } }),
+    )
+    expect(await next()).toMatchObject({ type: 'CREDIT', id: '1', headers: { 'edgemux-credit': '256000' } })
+    for (const [type, body] of sent) raw.send(encodeMessage({ type, procedure: 'late', id: '1', body }))
+    raw.send(encodeMessage({ type: 'CALL', procedure: 'journal', id: '2', body: '"no"' }))
+    expect(JSON.parse((await next()).body)).toEqual({ code: 400, message })
+    expect(await next()).toMatchObject({ type: 'SUCCESS', id: '2' })
+  })
+})
+
+describe.for(targets.filter(({ name }) => name === 'HTTP in workerd'))('a client that prefers $name', (target) => {
+  test('opens a two-way call over the socket', async () => {
+    const summing = target.connect().sum.$open()
+    void summing.send(4)
+    summing.end()
+    expect(await summing.result).toBe(4)
+  })
+
+  test('is told why, where there is no socket', async () => {
+    const { result } = target.connect({ wsConnectionUrl: `${target.baseUrl()}/nowhere` }).sum.$open()
+    expect((await failureOf(result)).message).toMatch(
+      /^sum is two-way, and needs a socket. The socket at .*nowhere did not/,
+    )
+  })
+
+  test('is told why HTTP will not do', async () => {
+    const response = await fetch(`${target.baseUrl()}/sum`, { method: 'POST' })
+    expect(await response.json()).toEqual({
+      code: 405,
+      message: 'sum is not offered over http, which cannot carry its inbound events: use ws, port',
+    })
+  })
+})
+
+test.for(['ws', 'durable'])('the released server is said to be too old, at /%s', async (path) => {
+  const server = await startServer(AS_RELEASED)
+  const client = createClient({ baseUrl: `${server.origin}/rpc`, wsConnectionUrl: `${server.origin}/rpc/${path}` })
+  onTestFinished(() => Promise.all([client.$close(), server.stop()]))
+  expect(await failureOf(client.echo.$open().result)).toMatchObject({
+    code: 426,
+    message: 'The server is too old for echo, which needs the extension "inbound": update edgemux there',
   })
 })
