@@ -27,17 +27,27 @@ const isScalar = (value: unknown): boolean => typeof value !== 'object' && value
 /** A flat query has no way to say `null`, an empty array, or a value within a value. */
 function isFlat(params: unknown): params is object {
   if (typeof params !== 'object' || !params || Array.isArray(params)) return false
-  return Object.values(params).every((value) =>
-    Array.isArray(value) ? value.length && value.every(isScalar) : isScalar(value),
+  return Object.entries(params).every(
+    ([key, value]) =>
+      key !== JSON_PARAMS && (Array.isArray(value) ? value.length && value.every(isScalar) : isScalar(value)),
   )
 }
 
-/** Puts a JSON body in the query string: key by key where that loses nothing, else whole. */
-export function withQuery(url: string, body = '{}'): string {
-  const params: unknown = JSON.parse(body)
-  if (!isFlat(params)) return withPairs(url, [[JSON_PARAMS, body]])
-  return withPairs(
-    url,
-    Object.entries(params).flatMap(([key, value]) => [value].flat().map((item): [string, string] => [key, `${item}`])),
-  )
+/** Whether every schema reads a value back from its text as it was. `7` may be a number or a string, `a` a list of one. */
+function isEvident(value: unknown): boolean {
+  if (Array.isArray(value)) return value.length > 1 && value.every(isEvident)
+  return typeof value === 'string' && !/^(true|false|-?\d+(\.\d+)?(e[-+]?\d+)?)$/i.test(value)
+}
+
+/**
+ * Puts a JSON body in the query string. Flat params go key by key, which every server and middleware can read. Where
+ * that leaves any doubt, or the address has keys of its own, the body goes whole as well, and edgemux reads that.
+ */
+export function withQuery(url: string, body = ''): string {
+  const params: unknown = JSON.parse(body || '{}')
+  // A URL cannot hold half of a surrogate pair, which JSON escapes.
+  const fields = isFlat(params) && !/\\ud[89a-f]/.test(body) ? Object.entries(params) : []
+  const pairs = fields.flatMap(([key, value]) => [value].flat().map((item): [string, string] => [key, `${item}`]))
+  const isExact = fields.length ? fields.every(([key, value]) => isEvident(value) && !/[.[]/.test(key)) : !body
+  return withPairs(url, isExact && !url.includes('?') ? pairs : [...pairs, [JSON_PARAMS, body]])
 }

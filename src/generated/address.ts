@@ -46,6 +46,8 @@ export function withParams({ types }: App, route: Route, url: string, body: stri
   const params = JSON.parse(body ?? 'null')
   const fields = fieldsOf(types, route.params, params ?? {}).filter(([key]) => Object.hasOwn(params ?? {}, key))
   const spelled = fields.map((field) => [field[0], textsOf(params[field[0]], field)] as const)
+  // A definition cannot tell params that are empty from none.
+  if (body === '{}') return url
   if (!fields.length || spelled.some(([, texts]) => !texts)) return withQuery(url, body)
   return withPairs(
     url,

@@ -1,15 +1,40 @@
-/** `JSON.stringify` writes these as `null` or `{}` without a word. */
-function refuseLoss(value: unknown, key: string): void {
-  const isNumeric = typeof value === 'number' || value instanceof Date
-  if (isNumeric ? !Number.isFinite(+value) : value instanceof Map || value instanceof Set) {
-    throw new TypeError(`JSON cannot hold ${value} at "${key}"`)
-  }
-  if (typeof value !== 'object' || (value as Date | null)?.toJSON) return
-  for (const child in value) refuseLoss((value as Record<string, unknown>)[child], child)
+/** Whether an object is no instance of a class, in whichever realm it was made. */
+export function isPlain(value: object): boolean {
+  const prototype = Object.getPrototypeOf(value)
+  return prototype === Object.prototype || !prototype || !Object.getPrototypeOf(prototype)
 }
 
-/** Writes a body: dates as RFC 3339, bigints as decimal strings. Throws rather than change a value. */
-export function writeJson(value: unknown): string | undefined {
+/** What to call a value in a message, without quoting what it holds. */
+export const kindOf = (value: object): string => `an instance of ${value.constructor?.name || 'a class'}`
+
+/**
+ * The first part of a value that `JSON.stringify` would change without a word, followed by the keys that lead to it.
+ * Both ends refuse such values here alone.
+ */
+function findLoss(value: unknown): [what: string, ...path: string[]] | undefined {
+  if (typeof value === 'number' || value instanceof Date) return Number.isFinite(+value) ? undefined : [`${value}`]
+  if (typeof value !== 'object' || !value || typeof (value as Date).toJSON === 'function') return undefined
+  if (Array.isArray(value)) {
+    for (let at = 0; at < value.length; at++) {
+      const loss = findLoss(value[at])
+      if (loss) return within(`${at}`, loss)
+    }
+  } else if (isPlain(value)) {
+    for (const key in value) {
+      const loss = findLoss(value[key as never])
+      if (loss) return within(key, loss)
+    }
+  } else return [kindOf(value)]
+  return undefined
+}
+
+const within = (key: string, [what, ...path]: [string, ...string[]]): [string, ...string[]] => [what, key, ...path]
+
+/**
+ * Writes a body: dates as RFC 3339, bigints as decimal strings. Throws rather than change a value. `isRebuilt` says that
+ * a schema has made every object in it, which spares most values a second walk.
+ */
+export function writeJson(value: unknown, isRebuilt = false): string | undefined {
   let json: string | undefined
   try {
     // A replacer makes stringify several times slower, so it is kept for the values that need one.
@@ -17,6 +42,8 @@ export function writeJson(value: unknown): string | undefined {
   } catch {
     json = JSON.stringify(value, (_key, inner) => (typeof inner === 'bigint' ? `${inner}` : inner))
   }
-  if (json && /null|{}/.test(json)) refuseLoss(value, '')
-  return json
+  const loss = !isRebuilt || json?.includes('null') ? findLoss(value) : undefined
+  if (!loss) return json
+  const [what, ...path] = loss
+  throw new TypeError(`JSON cannot hold ${what} at "${path.join('.')}": send plain data`)
 }

@@ -1,11 +1,12 @@
 import { noAnswer, RpcError } from '../messages/error.ts'
 import { revive } from '../messages/hint.ts'
+import { copyOf } from '../schema/hints/copy.ts'
 import { hintsOf } from '../schema/hints/hints.ts'
 import { readExactly } from '../schema/hints/leaves.ts'
 import { objectsOf } from '../schema/shapes/shape.ts'
 import { shapeOf } from '../schema/shapes/shape-of.ts'
 import type { Output, Schema, Verdict } from '../schema/standard.ts'
-import { issuesOf, summarize } from '../schema/validation/validator.ts'
+import { issuesOf, summarize } from '../schema/validation/issues.ts'
 import { entryFor, type Plugin, type PluginTypes } from './plugin.ts'
 
 type Validate<Name extends string, Entry, Key extends string> =
@@ -18,25 +19,18 @@ export interface ValidateTypes extends PluginTypes {
   stream: Validate<'$validateParams', this['entry'], 'params'> & Validate<'$validateEvent', this['entry'], 'response'>
 }
 
-/** Copies what JSON could have made, since reviving works in place. */
-function copy(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(copy)
-  if (typeof value !== 'object' || !value || Object.getPrototypeOf(value) !== Object.prototype) return value
-  return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, copy(inner)]))
-}
-
 /** Dates and bigints may also be spelled as JSON spells them, so that what `fetch` got can be checked. */
 async function judge(schema: Schema, value: unknown): Promise<Verdict> {
-  const shape = shapeOf(schema, 'input')
+  const shape = shapeOf(schema, 'unprocessed')
   const hints = shape && hintsOf(shape)
-  return schema['~standard'].validate(hints ? revive(copy(value), hints, readExactly) : value)
+  return schema['~standard'].validate(hints ? revive(copyOf(value), hints, readExactly) : value)
 }
 
 /** As on the server, absent params count as an empty object where the schema wants one. */
 async function judgeParams(schema: Schema, params: unknown): Promise<Verdict> {
   const verdict = await judge(schema, params)
   if (params !== undefined || !verdict.issues) return verdict
-  const shape = shapeOf(schema, 'input')
+  const shape = shapeOf(schema, 'unprocessed')
   return !shape || objectsOf(shape).length ? judge(schema, {}) : verdict
 }
 

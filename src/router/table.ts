@@ -3,6 +3,7 @@ import { KEYWORD } from '../messages/parse.ts'
 import { objectsOf } from '../schema/shapes/shape.ts'
 import { shapeOf } from '../schema/shapes/shape-of.ts'
 import { isSchema } from '../schema/standard.ts'
+import { warningOf } from '../schema/values/promised-types.ts'
 import { createReader, parseJson, type Reader } from '../schema/values/reader.ts'
 import { createWriter, type Writer } from '../schema/values/writer.ts'
 import type { Definition, ErrorSchemas, Meta, Method, Middleware, Table } from './procedure.ts'
@@ -82,6 +83,14 @@ function checkOptions(info: ProcedureInfo): void {
   }
 }
 
+/** Such a table has always started, and a call that leaves the instance out still succeeds. */
+function warnOfInstances({ name, params, response, errors }: ProcedureInfo): void {
+  const results = [response, ...Object.values(errors)].map((schema) => schema && warningOf(schema, 'output'))
+  for (const warning of [params && warningOf(params, 'input'), ...results]) {
+    if (warning) console.warn(`edgemux: Procedure "${name}": ${warning}`)
+  }
+}
+
 function entryOf(name: string, definition: Definition, defaults: Defaults): Entry {
   const { handler, middleware, path: restPath, transport = defaults.transport, ...options } = definition
   const { params, response, inbound, errors = {}, method = 'post', meta = {}, mcp } = options
@@ -93,6 +102,7 @@ function entryOf(name: string, definition: Definition, defaults: Defaults): Entr
   try {
     if (typeof handler !== 'function') throw new TypeError('it has no handler')
     checkOptions(info)
+    warnOfInstances(info)
     return {
       info,
       definition,

@@ -101,7 +101,9 @@ describe('with the partial platform of React Native', async () => {
   test('a GET works', async () => expect(await connect().books.get.$get({ id: 'a b' })).toBe('a b'))
 
   test('an address is right', () => {
-    expect(connect().books.get.$url({ id: 'a b' }).href).toBe(`${server.origin}/rpc/books/get?tenant=a&id=a+b`)
+    expect(connect().books.get.$url({ id: 'a b' }).href).toBe(
+      `${server.origin}/rpc/books/get?tenant=a&id=a+b&%24json=%7B%22id%22%3A%22a+b%22%7D`,
+    )
   })
 
   test('a stream works over the socket', async () => {

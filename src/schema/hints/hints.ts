@@ -26,7 +26,7 @@ function guardsOf(member: Shape, members: Shape[], path: string): Guard[] {
       if (guard || !confuses(member, other)) return guard ? [guard] : []
       throw new TypeError(
         `the union at "${path}" has a date or bigint that JSON cannot tell from another member's string. ` +
-          'Use a discriminated union',
+          'Use a discriminated union, or in params pipe it into z.coerce.date() or z.coerce.bigint()',
       )
     })
   return [...new Map(guards.map((guard) => [guard[0], guard])).values()]

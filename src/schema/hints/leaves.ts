@@ -1,4 +1,6 @@
 import type { Leaf, LeafReader } from '../../messages/hint.ts'
+import { alternativesOf, contains, type Shape } from '../shapes/shape.ts'
+import { holds } from './unions.ts'
 
 /** RFC 3339, with the six-digit years that `Date` writes and the offsets without a colon that `strftime` does. */
 const TIME = /^(\d{4}|[-+]\d{6})-(\d\d)-(\d\d)[T ]([01]\d|2[0-3]):\d\d:\d\d(\.\d+)?(Z|[-+]\d\d:?\d\d)$/i
@@ -34,5 +36,16 @@ export const readExactly: LeafReader = (leaf, value) => {
 }
 
 /** Also takes a JSON number for a bigint, where no digit can have been lost. */
-export const readExactlyOrNumber: LeafReader = (leaf, value) =>
+const readExactlyOrNumber: LeafReader = (leaf, value) =>
   leaf === 'bigint' && Number.isSafeInteger(value) ? BigInt(value as number) : readExactly(leaf, value)
+
+/** Whether a JSON number could be meant for a number as well as for a bigint. A tag tells them apart. */
+function mixesIntegers(shape: Shape): boolean {
+  if (shape.kind !== 'union' || shape.tag !== undefined) return false
+  const members = alternativesOf(shape)
+  const mixes = (member: Shape, other: Shape) => member !== other && holds(member, 'bigint') && holds(other, 'number')
+  return members.some((member) => members.some((other) => mixes(member, other)))
+}
+
+export const readerOfLeaves = (shape: Shape): LeafReader =>
+  holds(shape, 'bigint') && !contains(shape, mixesIntegers) ? readExactlyOrNumber : readExactly

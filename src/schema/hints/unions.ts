@@ -31,7 +31,7 @@ export function confuses(shape: Shape, other: Shape, seen = new Map<Shape, Set<S
       const leaf = leafOf(a)
       const anything = b.kind === 'any' || b.kind === 'opaque' ? b : undefined
       if (leaf && b.kind === 'literal') return b.values.some((value) => readLeaf(leaf, value) !== value)
-      if (leaf) return b.kind === 'string' || !!anything
+      if (leaf) return b.kind === 'string' ? !b.unlike?.includes(leaf) : !!anything
       if (a.kind === 'array') {
         const { leading = [], rest = anything } = b.kind === 'array' ? b : {}
         const places = Array.from({ length: Math.max(a.leading.length, leading.length) + 1 })

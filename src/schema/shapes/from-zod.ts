@@ -1,5 +1,6 @@
 import type { $ZodType, $ZodTypes } from 'zod/v4/core'
 import { type Form, memoize, type Shape, type Side } from './shape.ts'
+import { conversionOf, unlike, unlikeOf } from './zod-strings.ts'
 
 export function isZod(schema: object): schema is $ZodType {
   return '_zod' in schema
@@ -8,13 +9,46 @@ export function isZod(schema: object): schema is $ZodType {
 /** The type of the schemas that `encoded` makes, which to Zod is none of its own. */
 export const ENCODED = 'encoded' as never
 
-function createWalker(side: Side): (schema: $ZodType) => Shape {
+function takesAnything(schema: $ZodType): boolean {
+  const { def } = (schema as $ZodTypes)._zod
+  return def.type === 'pipe' ? [def.in, def.out].every(takesAnything) : /^(transform|any|unknown)$/.test(def.type)
+}
+
+/** Whether a schema is a pipe, other than a codec, of which only the far end says what it takes. */
+export function isPreprocess(schema: $ZodType): boolean {
+  const { def } = (schema as $ZodTypes)._zod
+  return def.type === 'pipe' && !('transform' in def) && takesAnything(def.in) && !takesAnything(def.out)
+}
+
+function createWalker(side: Side, seesThrough = false): (schema: $ZodType) => Shape {
   const walk = memoize(formOf)
   const alias = (target: $ZodType): Form => ({ kind: 'alias', target: walk(target) })
   const or = (inner: $ZodType, value: unknown): Form => ({
     kind: 'union',
     members: [walk(inner), { kind: 'literal', values: [value] }],
   })
+
+  function pipeForm(schema: $ZodType, from: $ZodType, to: $ZodType): Form {
+    if (side === 'output') {
+      const target = walk(to)
+      // What a codec has made is written by its `toJSON`, as is the result of a transform.
+      return { kind: 'alias', target: target.kind === 'opaque' ? { ...target, isKept: false } : target }
+    }
+    try {
+      if (seesThrough && isPreprocess(schema)) return alias(to)
+    } catch {
+      // The far end takes what JSON cannot hold, so it says nothing of what is sent.
+    }
+    return { kind: 'alias', target: unlike(walk(from), conversionOf(to)) }
+  }
+
+  /** A member that converts every string of its type takes those before a later member sees them. */
+  function membersOf(options: readonly $ZodType[]): Shape[] {
+    const taken = (at: number) =>
+      options.slice(0, at).flatMap((earlier) => (earlier._zod.def.checks?.length ? [] : conversionOf(earlier)))
+    const converts = side === 'input' && options.some((option) => conversionOf(option).length)
+    return options.map((option, at) => (converts ? unlike(walk(option), taken(at)) : walk(option)))
+  }
 
   function formOf(schema: $ZodType): Form {
     const { def } = (schema as $ZodTypes)._zod
@@ -24,6 +58,7 @@ function createWalker(side: Side): (schema: $ZodType) => Shape {
     }
     switch (def.type) {
       case 'string':
+        return { kind: 'string', unlike: unlikeOf(schema, side) }
       case 'number':
       case 'boolean':
       case 'date':
@@ -59,7 +94,11 @@ function createWalker(side: Side): (schema: $ZodType) => Shape {
       case 'record':
         return { kind: 'object', fields: new Map(), rest: walk(def.valueType), strict: false }
       case 'union':
-        return { kind: 'union', members: def.options.map(walk), tag: (def as { discriminator?: string }).discriminator }
+        return {
+          kind: 'union',
+          members: membersOf(def.options),
+          tag: (def as { discriminator?: string }).discriminator,
+        }
       case 'intersection':
         return { kind: 'all', members: [walk(def.left), walk(def.right)] }
       case 'optional':
@@ -77,11 +116,18 @@ function createWalker(side: Side): (schema: $ZodType) => Shape {
       case 'lazy':
         return alias((schema._zod as unknown as { innerType: $ZodType }).innerType)
       case 'pipe':
-        return alias(side === 'input' ? def.in : def.out)
+        return pipeForm(schema, def.in, def.out)
       case 'transform':
         return { kind: side === 'input' ? 'any' : 'opaque' }
-      case 'custom':
-        return { kind: schema._zod.bag.Class === Date ? 'date' : 'opaque' }
+      case 'custom': {
+        const Class = schema._zod.bag.Class as { name: string } | undefined
+        if (Class === Date) return { kind: 'date' }
+        return {
+          kind: 'opaque',
+          isKept: true,
+          className: Class === Object || Class === Array ? undefined : Class?.name,
+        }
+      }
       default:
         throw new TypeError(`JSON cannot hold a ${def.type}`)
     }
@@ -89,7 +135,9 @@ function createWalker(side: Side): (schema: $ZodType) => Shape {
   return walk
 }
 
-export const fromZod: Record<Side, (schema: $ZodType) => Shape> = {
-  input: /* @__PURE__ */ createWalker('input'),
+/** `unprocessed` is the input as it is first read, in which a `z.preprocess` takes anything. */
+export const fromZod: Record<Side | 'unprocessed', (schema: $ZodType) => Shape> = {
+  input: /* @__PURE__ */ createWalker('input', true),
+  unprocessed: /* @__PURE__ */ createWalker('input'),
   output: /* @__PURE__ */ createWalker('output'),
 }

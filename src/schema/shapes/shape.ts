@@ -11,9 +11,14 @@ export type Shape = Form & {
 }
 
 export type Form =
-  | { kind: 'string' | 'number' | 'boolean' | 'date' | 'bigint' | 'any' | 'never' }
-  /** Has a type that cannot be known at run time, as the result of a transform does. */
-  | { kind: 'opaque' }
+  /** `unlike` has the types for which no string of it can be mistaken to any effect. */
+  | { kind: 'string'; unlike?: ('date' | 'bigint')[] }
+  | { kind: 'number' | 'boolean' | 'date' | 'bigint' | 'any' | 'never' }
+  /**
+   * Has a type that cannot be known at run time, as the result of a transform does. One that `isKept` is the very value
+   * that was given, and `className` is there where the schema names its class.
+   */
+  | { kind: 'opaque'; isKept?: boolean; className?: string | undefined }
   /** Enums, `null` and `undefined` too. */
   | { kind: 'literal'; values: unknown[] }
   | { kind: 'array'; leading: Shape[]; rest: Shape | undefined }
@@ -57,6 +62,20 @@ export function contains(shape: Shape, test: (shape: Shape) => boolean): boolean
     for (const child of childrenOf(next)) reached.add(child)
   }
   return false
+}
+
+/** The first shape within `root` that passes `test`, and a path to it such as `$.items[].price`. */
+export function findIn(root: Shape, test: (shape: Shape) => unknown): [shape: Shape, path: string] | undefined {
+  const paths = new Map([[root, '$']])
+  for (const [shape, path] of paths) {
+    if (test(shape)) return [shape, path]
+    const keys = shape.kind === 'object' ? [...shape.fields.keys(), '*'] : []
+    for (const [at, child] of childrenOf(shape).entries()) {
+      if (!paths.has(child))
+        paths.set(child, path + (shape.kind === 'array' ? '[]' : at < keys.length ? `.${keys[at]}` : ''))
+    }
+  }
+  return undefined
 }
 
 /** The shapes that a value itself can have, seen through unions, aliases and the kinds in `also`. */

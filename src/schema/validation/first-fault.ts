@@ -1,31 +1,133 @@
-import type { $ZodRawIssue, $ZodType } from 'zod/v4/core'
-import { alternativesOf, type Shape } from '../shapes/shape.ts'
+// Zod collects an issue for every bad part of a value, and starts every asynchronous check at once. For a million parts,
+// either is more memory than a Worker has. These wrap its containers and their parts, and act only on a large value.
+import type { $ZodRawIssue, $ZodType, ParseContextInternal, ParsePayload } from 'zod/v4/core'
+import { isPlain } from '../../messages/json.ts'
 
-/**
- * The issues of the first invalid part of a value, found from the leaves up. Zod itself collects the issues of every
- * part, which for a million bad items is more memory than a Worker has.
- */
-export function firstFault(shape: Shape, value: unknown): $ZodRawIssue[] {
-  if (typeof value === 'object' && value) {
-    const kind = Array.isArray(value) ? 'array' : 'object'
-    const fitting = alternativesOf(shape).filter((option) => option.kind === kind && hasTagOf(option, value))
-    const [only] = fitting.length === 1 ? fitting : []
-    for (const key of !only ? [] : Array.isArray(value) ? value.keys() : Object.keys(value)) {
-      const part =
-        only?.kind === 'array'
-          ? (only.leading[key as number] ?? only.rest)
-          : only?.kind === 'object' && (only.fields.get(key as string)?.shape ?? only.rest)
-      const issues = part ? firstFault(part, value[key as never]) : []
-      if (issues.length) return issues.map((issue) => ({ ...issue, path: [key, ...(issue.path ?? [])] }))
-    }
-  }
-  const result = (shape.source as $ZodType)._zod.run({ value, issues: [] }, { async: false })
-  return result instanceof Promise ? [] : result.issues
+type Result = ParsePayload | Promise<ParsePayload>
+export type Run = (payload: ParsePayload, context: RunContext) => Result
+
+export interface RunContext extends ParseContextInternal {
+  /** Turns what a `z.preprocess` returned into the types of the schema behind it. */
+  restore?: ((schema: $ZodType, value: unknown) => unknown) | undefined
+  /** Only for a large value. */
+  search?: Search | undefined
 }
 
-function hasTagOf(shape: Shape, value: object): boolean {
-  if (shape.kind !== 'object') return true
-  return [...shape.fields].every(
-    ([key, field]) => field.shape.kind !== 'literal' || field.shape.values.includes(value[key as never]),
+export interface Search {
+  /** How many parts have been begun. */
+  begun: number
+  /** An intersection forgives a key that only one of its sides refuses, so such a key is then no certain fault. */
+  hasIntersection?: boolean
+  container?: Container | undefined
+}
+
+/** One array or object that is being read. */
+interface Container {
+  payload: ParsePayload
+  state: 'sound' | 'faulty' | 'abandoned'
+  begunBefore: number
+  pending?: Promise<ParsePayload>
+}
+
+/** About how many parts of one container are checked at once. */
+const AT_ONCE = 1000
+
+/** The message of an issue that only says that the rest was skipped, which keeps refinements away from that rest. */
+export const SKIPPED = '~skipped'
+const skipped = (): $ZodRawIssue => ({ code: 'custom', message: SKIPPED, input: undefined, continue: false })
+
+export const asContainer =
+  (run: Run): Run =>
+  (payload, context) => {
+    const { search } = context
+    if (!search) return run(payload, context)
+    const outer = search.container
+    search.container = { payload, state: 'sound', begunBefore: search.begun }
+    const result = run(payload, context)
+    search.container = outer
+    return result
+  }
+
+/** An item or a field, which is skipped once an earlier one has failed. */
+export function asPart(run: Run): Run {
+  function begin(payload: ParsePayload, context: RunContext, container: Container): Result {
+    if (container.state === 'faulty') {
+      container.state = 'abandoned'
+      payload.issues.push(skipped())
+    }
+    if (container.state === 'abandoned') return payload
+    const note = (result: ParsePayload): ParsePayload => {
+      if (result.issues.length && container.state === 'sound') container.state = 'faulty'
+      return result
+    }
+    const result = run(payload, context)
+    return result instanceof Promise ? result.then(note) : note(result)
+  }
+
+  return (payload, context) => {
+    const { search } = context
+    // Zod ignores the issues of an optional field that is absent.
+    if (!search?.container || payload.value === undefined) return run(payload, context)
+    const { container } = search
+    const isCrowded = search.begun++ - container.begunBefore > AT_ONCE
+    const result =
+      isCrowded && container.pending
+        ? container.pending.then(() => begin(payload, context, container))
+        : begin(payload, context, container)
+    if (result instanceof Promise) container.pending = result
+    return result
+  }
+}
+
+/** A record's key. Whether a bad one is a fault is the record's to say, so this looks at the record's own issues. */
+export const asKey =
+  (run: Run): Run =>
+  (payload, context) => {
+    const { container, hasIntersection } = context.search ?? {}
+    if (container?.state === 'sound' && container.payload.issues.length && !hasIntersection) container.state = 'faulty'
+    return container && container.state !== 'sound' ? payload : run(payload, context)
+  }
+
+/**
+ * Reads a long list or record a slice at a time, since Zod holds a promise for each part until all have settled. `parts`
+ * checks only the parts of a slice, and `whole` only the rules of the whole.
+ */
+export function runInSlices(payload: ParsePayload, context: RunContext, parts: Run, whole: Run): Result {
+  const input = payload.value as Record<string, unknown> | unknown[]
+  const keys = Array.isArray(input) ? undefined : Object.keys(input)
+  const output: Record<string, unknown> | unknown[] = keys ? {} : []
+
+  function sliceAt(from: number): unknown {
+    if (!keys) return (input as unknown[]).slice(from, from + AT_ONCE)
+    return Object.fromEntries(keys.slice(from, from + AT_ONCE).map((key) => [key, input[key as never]]))
+  }
+
+  function take({ value, issues }: ParsePayload, from: number): boolean {
+    if (Array.isArray(output)) output.push(...(value as unknown[]))
+    else Object.assign(output, value)
+    for (const { path: [key, ...inner] = [], ...issue } of issues) {
+      payload.issues.push({ ...issue, path: [keys ? key : (key as number) + from, ...inner] } as $ZodRawIssue)
+    }
+    if (issues.length) payload.issues.push(skipped())
+    return !issues.length
+  }
+
+  function resume(start: number): Result {
+    for (let from = start; from < (keys ?? (input as unknown[])).length; from += AT_ONCE) {
+      const result = parts({ value: sliceAt(from), issues: [] }, context)
+      if (result instanceof Promise) return result.then((done) => (take(done, from) ? resume(from + AT_ONCE) : payload))
+      if (!take(result, from)) return payload
+    }
+    payload.value = output
+    return whole(payload, context)
+  }
+  return resume(0)
+}
+
+/** Whether a value has enough parts for `runInSlices`, and no more than `maximum`, for which Zod refuses it at once. */
+export function isLong(value: unknown, type: 'array' | 'record', maximum = Infinity): boolean {
+  if (Array.isArray(value)) return type === 'array' && value.length > AT_ONCE && value.length <= maximum
+  return (
+    type === 'record' && typeof value === 'object' && !!value && isPlain(value) && Object.keys(value).length > AT_ONCE
   )
 }

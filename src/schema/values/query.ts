@@ -1,5 +1,10 @@
 import { RpcError } from '../../messages/error.ts'
-import { alternativesOf, type ObjectShape, type Shape } from '../shapes/shape.ts'
+import { isPlain } from '../../messages/json.ts'
+import { JSON_PARAMS } from '../../messages/names.ts'
+import { readExactly } from '../hints/leaves.ts'
+import { leafOf } from '../hints/unions.ts'
+import { alternativesOf, type ObjectShape, objectsOf, type Shape } from '../shapes/shape.ts'
+import { clip, invalidParams } from '../validation/issues.ts'
 
 /** Texts by key, as in a query string or a path. */
 export type Texts = Map<string, string[]>
@@ -38,11 +43,18 @@ function readText(shapes: Shape[], text: string): unknown {
   return literals.find((value) => value !== undefined && `${value}` === text) ?? text
 }
 
-function readField(shapes: Shape[], texts: string[]): unknown {
+function takesText(shape: Shape, text: string): boolean {
+  const leaf = leafOf(shape)
+  if (leaf && readExactly(leaf, text) !== text) return true
+  return shape.kind === 'literal' ? shape.values.includes(text) : /^(string|any|opaque)$/.test(shape.kind)
+}
+
+/** One text is a list of one only where nothing else can be meant, or where its key says so. */
+function readField(shapes: Shape[], texts: string[], isList = texts.length > 1): unknown {
   const arrays = shapes.filter((shape) => shape.kind === 'array')
-  if (texts.length === 1) {
+  if (!isList) {
     const value = readText(shapes, texts[0] as string)
-    if (!arrays.length || typeof value !== 'string' || shapes.some(({ kind }) => kind === 'string')) return value
+    if (!arrays.length || typeof value !== 'string' || shapes.some((shape) => takesText(shape, value))) return value
   }
   const itemsAt = (at: number): Shape[] => arrays.flatMap(({ leading, rest }) => leading[at] ?? rest ?? [])
   return texts.map((text, at) => readText(flatten(itemsAt(at)), text))
@@ -50,18 +62,93 @@ function readField(shapes: Shape[], texts: string[]): unknown {
 
 const flatten = (shapes: Shape[]): Shape[] => shapes.flatMap((shape) => alternativesOf(shape, 'all'))
 
-/** Reads each text as the type that `objects` give its key. Dates and bigints stay strings, as they are in JSON. */
-export function readTexts(objects: ObjectShape[], texts: Texts): Record<string, unknown> {
-  // In a union, a tag picks the members that say what the other keys are.
+const refusal = (key: string, message: string): RpcError => invalidParams([{ path: [clip(key, 64)], message }])
+
+/** The field that a key is for, as `ids[]` and `filter.name` are for `ids` and `filter`, if the params declare it. */
+function fieldOf(objects: ObjectShape[], key: string): string | undefined {
+  return [key, key.replace(/[.[].*/s, '')].find((name) => objects.some(({ fields }) => fields.has(name)))
+}
+
+/** Gathers `ids[]=1` and `ids[0]=1` under `ids`. Any other key within a field is refused, not left out. */
+function gather(objects: ObjectShape[], texts: Texts): Map<string, { items: string[]; isList: boolean }> {
+  const gathered = new Map<string, { items: string[]; isList: boolean }>()
+  for (const [key, values] of texts) {
+    const name = fieldOf(objects, key) ?? key
+    const known = gathered.get(name)
+    const items = known?.items ?? []
+    const index = key.slice(name.length)
+    const isNext = index === `[${items.length}]` && values.length === 1 && known?.isList !== false
+    if (!isNext && (known || (index && index !== '[]'))) {
+      throw refusal(
+        name,
+        `"${clip(key, 64)}" cannot be read. Repeat the key for a list, or send all params as JSON in ${JSON_PARAMS}`,
+      )
+    }
+    for (const value of values) items.push(value)
+    gathered.set(name, { items, isList: !!index || values.length > 1 })
+  }
+  return gathered
+}
+
+/** The shapes that the value of a key can have. In a union, a tag picks the members that say what the other keys are. */
+function shapesByKey(root: Shape | undefined, textOf: (key: string) => unknown): (key: string) => Shape[] {
+  const objects = root ? objectsOf(root) : []
   const fitting = objects.filter(({ fields }) =>
     [...fields].every(([key, { shape }]) => {
-      const text = texts.get(key)?.[0]
-      return text === undefined || shape.kind !== 'literal' || shape.values.some((value) => `${value}` === text)
+      const text = textOf(key)
+      return typeof text !== 'string' || shape.kind !== 'literal' || shape.values.some((value) => `${value}` === text)
     }),
   )
-  const shapesOf = (key: string): Shape[] =>
-    flatten((fitting.length ? fitting : objects).flatMap(({ fields, rest }) => fields.get(key)?.shape ?? rest ?? []))
-  return Object.fromEntries([...texts].map(([key, values]) => [key, readField(shapesOf(key), values)]))
+  const members = fitting.length ? fitting : objects
+  const isIntersection = !!root && alternativesOf(root).some(({ kind }) => kind === 'all')
+  return (key) => {
+    // There a key must also fit the part that declares it, whatever the others let pass.
+    const isDeclared = isIntersection && members.some(({ fields }) => fields.has(key))
+    return flatten(members.flatMap(({ fields, rest }) => fields.get(key)?.shape ?? (isDeclared ? [] : (rest ?? []))))
+  }
+}
+
+/** Reads each text as the type that `root` gives its key. Dates and bigints stay strings, as they are in JSON. */
+export function readTexts(root: Shape | undefined, texts: Texts): Record<string, unknown> {
+  const shapesOf = shapesByKey(root, (key) => texts.get(key)?.[0])
+  const gathered = [...gather(root ? objectsOf(root) : [], texts)]
+  return Object.fromEntries(gathered.map(([key, { items, isList }]) => [key, readField(shapesOf(key), items, isList)]))
+}
+
+const isTexts = (value: unknown): value is string[] =>
+  Array.isArray(value) && value.every((item) => typeof item === 'string')
+
+/** Reads the texts that a `z.preprocess` has left as they were. */
+export function readLate(shape: Shape, value: unknown): unknown {
+  function read(shapes: Shape[], part: unknown): unknown {
+    if (isTexts(part)) return readField(shapes, part, true)
+    return typeof part === 'string' && !shapes.some((one) => takesText(one, part)) ? readField(shapes, [part]) : part
+  }
+  if (typeof value !== 'object' || !value || !isPlain(value)) return read(flatten([shape]), value)
+  const shapesOf = shapesByKey(shape, (key) => value[key as never])
+  const fields = Object.entries(value).map(([key, part]) => {
+    const name = fieldOf(objectsOf(shape), key) ?? key
+    if (name !== key) throw refusal(name, `"${clip(key, 64)}" cannot be read. Repeat the key for a list`)
+    return [key, read(shapesOf(key), part)]
+  })
+  return Object.fromEntries(fields)
+}
+
+/** Keys beside `$json` are not read, so one for a declared field must say the same, as those that a client writes do. */
+export function checkBeside(root: Shape | undefined, texts: Texts, json: unknown): void {
+  const objects = root ? objectsOf(root) : []
+  for (const [key, values] of texts) {
+    if (key === JSON_PARAMS && values.length > 1) throw refusal(key, 'It is given more than once')
+    const name = key === JSON_PARAMS ? undefined : fieldOf(objects, key)
+    if (name === undefined) continue
+    const given = [Object.hasOwn(json ?? {}, key) ? (json as never)[key] : []].flat()
+    // Those of a `baseUrl` come first.
+    const last = values.slice(-given.length)
+    const agrees =
+      given.length === last.length && given.every((item, at) => typeof item !== 'object' && `${item}` === last[at])
+    if (!agrees)
+      throw refusal(name, `The query has it beside ${JSON_PARAMS}, which says otherwise. Give it in one place`)
+  }
 }
 
 /** A query string cannot spell an empty array, so a required array that it lacks is one. */

@@ -2,13 +2,15 @@ import { RpcError } from '../../messages/error.ts'
 import { revive } from '../../messages/hint.ts'
 import { JSON_PARAMS } from '../../messages/names.ts'
 import { hintsOf } from '../hints/hints.ts'
-import { EXPECTED, readExactly, readExactlyOrNumber } from '../hints/leaves.ts'
-import { holds } from '../hints/unions.ts'
-import { alternativesOf, contains, hasLiteral, objectsOf, type Shape } from '../shapes/shape.ts'
+import { EXPECTED, readerOfLeaves } from '../hints/leaves.ts'
+import { fromZod, isZod } from '../shapes/from-zod.ts'
+import { hasLiteral, objectsOf } from '../shapes/shape.ts'
 import { shapeOf } from '../shapes/shape-of.ts'
 import type { Schema, SchemaIssue, Verdict } from '../standard.ts'
-import { clip, issuesOf, summarize, validatorOf } from '../validation/validator.ts'
-import { decodeComponent, emptyArraysOf, parseQuery, readTexts } from './query.ts'
+import { clip, type FoundIssue, findIssues, invalidParams } from '../validation/issues.ts'
+import { validatorOf } from '../validation/validator.ts'
+import { restoreJson, restoreText } from './preprocess.ts'
+import { checkBeside, decodeComponent, emptyArraysOf, parseQuery, readTexts, type Texts } from './query.ts'
 
 /** Params as they arrive. */
 export interface RawParams {
@@ -58,50 +60,59 @@ export function parseJson(json: string | undefined, maxDepth: number, envelope =
   }
 }
 
-/** Whether a JSON number could be meant for a number as well as for a bigint. A tag tells them apart. */
-function mixesIntegers(shape: Shape): boolean {
-  if (shape.kind !== 'union' || shape.tag !== undefined) return false
-  const members = alternativesOf(shape)
-  const mixes = (member: Shape, other: Shape) => member !== other && holds(member, 'bigint') && holds(other, 'number')
-  return members.some((member) => members.some((other) => mixes(member, other)))
+/** Whether a library's own wording says that a value is of the wrong type, where a date or bigint may stand. */
+function isMistyped({ code = '', message }: FoundIssue): boolean {
+  const wording =
+    /^(Invalid input(: expected (date|bigint|-?\d+n).*)?|Input not instance of Date|.*must be .*\ba (Date|bigint)\b.*)$/i
+  return /^(invalid_(type|value|union)|custom|proto|domain|union)$/.test(code) && wording.test(message)
 }
 
 export function createReader(schema: Schema): Reader {
   const validate = validatorOf(schema)
-  const shape = shapeOf(schema, 'input')
+  const shape = shapeOf(schema, 'unprocessed')
   const hints = shape && hintsOf(shape)
-  const read = hints && !contains(shape, mixesIntegers) ? readExactlyOrNumber : readExactly
+  const read = hints && readerOfLeaves(shape)
   const objects = shape ? objectsOf(shape) : []
   const mayBeAbsent =
     !!shape && (hasLiteral(shape, undefined) || (schema as { _zod?: { optin?: string } })._zod?.optin !== undefined)
   const absent = (): unknown => (mayBeAbsent || (shape && !objects.length) ? undefined : {})
 
-  function fromQuery(query: string, maxDepth: number): unknown {
-    const texts = parseQuery(query)
-    if (texts.has(JSON_PARAMS)) return parseJson(texts.get(JSON_PARAMS)?.[0], maxDepth)
-    return texts.size || !mayBeAbsent ? { ...emptyArraysOf(objects), ...readTexts(objects, texts) } : undefined
+  function fromQuery(texts: Texts, maxDepth: number): unknown {
+    const whole = texts.get(JSON_PARAMS)
+    if (whole) {
+      const json = parseJson(whole[0], maxDepth)
+      checkBeside(isZod(schema) ? fromZod.input(schema) : shape, texts, json)
+      return json
+    }
+    if (!texts.size && absent() === undefined) return undefined
+    return { ...emptyArraysOf(objects), ...readTexts(shape, texts) }
   }
 
   function withPath(json: unknown, path: Record<string, string>): unknown {
     if (json !== undefined && (typeof json !== 'object' || Array.isArray(json))) return json
     return {
       ...json,
-      ...readTexts(objects, new Map(Object.entries(path).map(([key, text]) => [key, [decodeComponent(text)]]))),
+      ...readTexts(shape, new Map(Object.entries(path).map(([key, text]) => [key, [decodeComponent(text)]]))),
     }
   }
 
   /** A library can only say that it expected a date and got a string. This says what was wrong with the string. */
   function refuse(json: unknown, found: readonly SchemaIssue[]): RpcError {
+    const issues = findIssues(found)
+    const valueAt = ({ path }: FoundIssue): unknown =>
+      path.reduce((node, key) => (node as Record<string, unknown> | undefined)?.[key], json)
+    const mistyped = new Set(issues.filter(isMistyped).map(valueAt))
     const expected = new Map<unknown, string>()
     revive(json, hints ?? [], (leaf, value) => {
-      if (typeof value === 'string' || typeof value === 'number') expected.set(value, EXPECTED[leaf])
+      if (mistyped.has(value) && /^(string|number)$/.test(typeof value)) expected.set(value, EXPECTED[leaf])
       return value
     })
-    const issues = issuesOf(found).map(({ path, message }) => {
-      const value = path.reduce((node, key) => (node as Record<string, unknown> | undefined)?.[key], json)
-      return { path, message: (/date|bigint|^Invalid input$/i.test(message) && expected.get(value)) || message }
-    })
-    return new RpcError(400, `Invalid params: ${summarize(issues)}`, { issues })
+    return invalidParams(
+      issues.map((issue) => ({
+        path: issue.path,
+        message: (isMistyped(issue) && expected.get(valueAt(issue))) || issue.message,
+      })),
+    )
   }
 
   function accept(json: unknown, verdict: Verdict): unknown {
@@ -110,11 +121,13 @@ export function createReader(schema: Schema): Reader {
   }
 
   return ({ body, query, path }, maxDepth) => {
-    let json = query === undefined ? parseJson(body, maxDepth) : fromQuery(query, maxDepth)
+    const texts = query === undefined ? undefined : parseQuery(query)
+    let json = texts ? fromQuery(texts, maxDepth) : parseJson(body, maxDepth)
     if (path) json = withPath(json, path)
     if (json === undefined) json = absent()
     if (hints) json = revive(json, hints, read)
-    const verdict = validate(json, (query ?? body ?? '').length > LARGE ? shape : undefined)
+    const isText = !!path || (!!texts && !texts.has(JSON_PARAMS))
+    const verdict = validate(json, (query ?? body ?? '').length > LARGE, isText ? restoreText : restoreJson)
     return verdict instanceof Promise ? verdict.then((settled) => accept(json, settled)) : accept(json, verdict)
   }
 }

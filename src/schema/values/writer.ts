@@ -1,12 +1,14 @@
 import { TYPES } from '../../messages/headers.ts'
-import { type Hint, type LeafReader, revive } from '../../messages/hint.ts'
+import type { Hint } from '../../messages/hint.ts'
 import { writeJson } from '../../messages/json.ts'
 import type { MessageHeaders } from '../../messages/message.ts'
 import { hintsOf } from '../hints/hints.ts'
-import { contains, hasLiteral, type Shape } from '../shapes/shape.ts'
+import { contains, type Shape } from '../shapes/shape.ts'
 import { shapeOf } from '../shapes/shape-of.ts'
 import type { Schema, Verdict } from '../standard.ts'
-import { issuesOf, summarize, validatorOf } from '../validation/validator.ts'
+import { issuesOf, summarize } from '../validation/issues.ts'
+import { validatorOf } from '../validation/validator.ts'
+import { createTypeCheck, isHole, isRebuilt } from './promised-types.ts'
 
 export type Written = string | undefined
 
@@ -33,17 +35,8 @@ function toHeader(hints: Hint[]): string {
   return JSON.stringify(hints).replace(/[^ -~]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`)
 }
 
-/** A date that a bare transform returns would be typed as one and arrive as a string. */
-const refuseHidden: LeafReader = (leaf, value) => {
-  if (value instanceof Date || typeof value === 'bigint') {
-    throw new TypeError('A transform or custom schema hides a date or bigint: add .pipe() to show it')
-  }
-  if (typeof value === 'object' && value) for (const inner of Object.values(value)) refuseHidden(leaf, inner)
-  return value
-}
-
 function hasHoles(shape: Shape): boolean {
-  return shape.kind === 'array' && !!shape.rest && hasLiteral(shape.rest, undefined) && !hasLiteral(shape.rest, null)
+  return shape.kind === 'array' && !!shape.rest && isHole(shape.rest)
 }
 
 /** `what` names the value in errors. Without a schema, values are written as plain JSON. */
@@ -53,12 +46,14 @@ export function createWriter(schema: Schema | undefined, what: string): Writer {
   const shape = shapeOf(schema, 'output')
   if (shape && contains(shape, hasHoles)) throw new TypeError('JSON cannot hold undefined in an array: use nullable')
   const hints = shape && hintsOf(shape)
-  const opaque = shape && hintsOf(shape, ({ kind }) => (kind === 'opaque' ? 'date' : undefined))
+  const checkTypes = shape && createTypeCheck(shape)
+  const rebuilt = isRebuilt(schema, shape)
 
   function finish(verdict: Verdict): Written {
     if (verdict.issues) throw new TypeError(`Invalid ${what}: ${summarize(issuesOf(verdict.issues))}`)
-    if (opaque) revive(verdict.value, opaque, refuseHidden)
-    return writeJson(verdict.value)
+    const json = writeJson(verdict.value, rebuilt)
+    checkTypes?.(verdict.value)
+    return json
   }
 
   return {

@@ -1,0 +1,89 @@
+// A client's types promise what a schema gives. JSON keeps that promise for all that a shape can spell out.
+import { revive } from '../../messages/hint.ts'
+import { kindOf } from '../../messages/json.ts'
+import { hintsOf } from '../hints/hints.ts'
+import { fromZod, isZod } from '../shapes/from-zod.ts'
+import { contains, findIn, hasLiteral, type Shape, type Side } from '../shapes/shape.ts'
+import type { Schema } from '../standard.ts'
+
+/** Whether every object of a result is one that Zod has made, and so no instance of a class. */
+export function isRebuilt(schema: Schema, shape: Shape | undefined): boolean {
+  return isZod(schema) && !!shape && !contains(shape, ({ kind }) => kind === 'any' || kind === 'opaque')
+}
+
+const FIXES: Record<Side, string> = {
+  input: 'take a z.codec that decodes it from plain data',
+  output: 'give it a z.codec, and wrap the schema in encoded()',
+}
+
+/** Says where a schema needs an instance of a class to travel, which no call can then do. */
+export function warningOf(schema: Schema, side: Side): string | undefined {
+  const root = isZod(schema) ? fromZod[side === 'input' ? 'unprocessed' : side](schema) : undefined
+  const [shape, path] = (root && findIn(root, (part) => part.kind === 'opaque' && part.className)) ?? []
+  if (shape?.kind !== 'opaque') return undefined
+  return `an instance of ${shape.className} at "${path}" cannot arrive as one: ${FIXES[side]}`
+}
+
+/** Says what JSON would make of a value against its type, and how to mend that. */
+type Rule = (value: unknown) => [fault: string, fix: string] | undefined
+
+const hasToJson = (value: unknown): value is object => typeof (value as Date | undefined)?.toJSON === 'function'
+
+const hidden: Rule = (value) => {
+  if (value instanceof Date || typeof value === 'bigint') {
+    return ['A transform or custom schema hides a date or bigint', 'add .pipe() to show it']
+  }
+  return /^(function|symbol)$/.test(typeof value)
+    ? [`JSON cannot hold a ${typeof value}`, 'send plain data']
+    : undefined
+}
+
+const replaced: Rule = (value) =>
+  hidden(value) ?? (hasToJson(value) ? [`JSON cannot hold ${kindOf(value)}`, FIXES.output] : undefined)
+
+const holed: Rule = (value) =>
+  Array.isArray(value) && value.includes(undefined)
+    ? ['JSON cannot hold undefined in a tuple', 'use nullable']
+    : undefined
+
+export const isHole = (item: Shape): boolean => hasLiteral(item, undefined) && !hasLiteral(item, null)
+
+/** Each rule, with the shapes for whose values it holds. */
+const RULES: [Rule, (shape: Shape) => boolean][] = [
+  [hidden, (shape) => shape.kind === 'opaque' && !shape.isKept],
+  [replaced, (shape) => shape.kind === 'opaque' && !!shape.isKept],
+  [holed, (shape) => shape.kind === 'array' && shape.leading.some(isHole)],
+]
+
+/** The keys that lead to the first part of a value that passes `test`. */
+function pathTo(value: unknown, test: (part: unknown) => unknown): string[] | undefined {
+  if (test(value)) return []
+  if (typeof value !== 'object' || !value || hasToJson(value)) return undefined
+  for (const [key, part] of Object.entries(value)) {
+    const path = pathTo(part, test)
+    if (path) return [key, ...path]
+  }
+  return undefined
+}
+
+/** Makes a check that throws for a result which would arrive as another type. Most shapes need none. */
+export function createTypeCheck(shape: Shape): ((result: unknown) => void) | undefined {
+  const checks = RULES.flatMap(([rule, holdsFor]) => {
+    // Hints serve here only to reach the values of those shapes.
+    const hints = hintsOf(shape, (part) => (holdsFor(part) ? 'date' : undefined))
+    return hints ? { rule, hints } : []
+  })
+  if (!checks.length) return undefined
+
+  return (result) => {
+    for (const { rule, hints } of checks) {
+      revive(result, hints, (_leaf, value) => {
+        const inner = pathTo(value, rule)
+        if (!inner) return value
+        const [fault, fix] = rule(inner.reduce((node, key) => (node as never)[key], value)) ?? []
+        const outer = pathTo(result, (part) => part === value) ?? []
+        throw new TypeError(`${fault} at "${[...outer, ...inner].join('.')}": ${fix}`)
+      })
+    }
+  }
+}
