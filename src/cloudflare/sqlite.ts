@@ -3,6 +3,11 @@ export function checkSqlite(storage: DurableObjectStorage, object: string): void
   try {
     storage.sql.databaseSize
   } catch (cause) {
-    throw new TypeError(`${object} needs SQLite: list its class under new_sqlite_classes`, { cause })
+    throw new TypeError(
+      `${object} needs SQLite: list its class under new_sqlite_classes, in place of new_classes. A class that was ` +
+        'deployed without SQLite cannot change, so export it under a new name and bind that:\n\n' +
+        '# In wrangler.toml\n[[migrations]]\ntag = "add-NewName"\nnew_sqlite_classes = ["NewName"]',
+      { cause },
+    )
   }
 }

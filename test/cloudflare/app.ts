@@ -25,11 +25,11 @@ export async function started(stream) {
   return Object.assign(stream, { first })
 }
 
-/** Runs worker.ts for a test file, behind a relay. */
-export function startApp(options = {}) {
+/** Runs a Worker for a test file, behind a relay. */
+export function startApp(options = {}, entry = 'test/cloudflare/worker.ts') {
   const app = {}
   beforeAll(async () => {
-    app.server = await startWorker('test/cloudflare/worker.ts', {
+    app.server = await startWorker(entry, {
       durableObjects: {
         SOCKETS: { className: 'Sockets', useSQLite: true },
         TOPICS: { className: 'Topics', useSQLite: true },

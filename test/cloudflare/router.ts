@@ -50,6 +50,19 @@ export const router = createRouter(
         for (let n = from; n <= to; n++) await topics[topic].publish(env, key, { n, text: size && 'x'.repeat(size) })
       },
     }),
+    publishAll: rpc.procedure({
+      params: Where.extend({ events: z.any().array(), size: z.int32().optional() }),
+      handler({ params: { topic, key, events, size }, env }) {
+        const padded = events.map((event) => ({ ...event, text: size && 'x'.repeat(size) }))
+        return topics[topic].publishAll(env, key, padded)
+      },
+    }),
+    head: rpc.procedure({ params: Where, handler: ({ params, env }) => log.head(env, params.key) }),
+    closeKey: rpc.procedure({ params: Where, handler: ({ params, env }) => log.close(env, params.key) }),
+    deleteKey: rpc.procedure({ params: Where, handler: ({ params, env }) => log.delete(env, params.key) }),
+    watchLast: stream(({ params }) => topics[params.topic].subscribe(params.key, { last: params.last }), {
+      params: Where.extend({ last: z.any() }),
+    }),
     publishInvalid: rpc.procedure({
       params: Where,
       handler: ({ params, env }) => log.publish(env, params.key, { n: 'one' }),

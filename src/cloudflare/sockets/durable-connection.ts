@@ -3,7 +3,7 @@ import { Connection } from '../../transports/ws/connection.ts'
 import { adapterKey, durables, type Ticket } from '../../transports/ws/durable.ts'
 import type { Schedule } from '../../transports/ws/timers.ts'
 import type { Feeds, Host } from '../subscriptions/feeds.ts'
-import { unpark } from '../topics/topic.ts'
+import { unpark } from '../subscriptions/unpark.ts'
 import type { AttachmentStore, Saved } from './attachment.ts'
 import type { Refusal } from './placement.ts'
 

@@ -1,7 +1,7 @@
 import type { Context } from 'hono'
 import { waitUntil } from '../../transports/admission.ts'
-import type { DurableOptions, Ticket } from '../../transports/ws/durable.ts'
-import { namespaceOf } from '../binding.ts'
+import type { Choice, DurableOptions, Ticket } from '../../transports/ws/durable.ts'
+import { namespaceOf, objectAt, SOCKET_CLASS } from '../binding.ts'
 
 /** How `onOpen` closed a connection. A socket object answers the upgrade with this in place of a socket. */
 export interface Refusal {
@@ -41,20 +41,24 @@ function refuse({ code, reason }: Refusal): Response {
   return new Response(null, { status: 101, webSocket: client })
 }
 
+const chosen = <T extends string>(option: T | Choice<T> | undefined, c: Context): ReturnType<Choice<T>> =>
+  typeof option === 'function' ? option(c) : option
+
 /** Hands an admitted upgrade to a socket object. */
-export async function holdInObject(
-  c: Context,
-  ticket: Ticket,
-  { binding, shards = 4, key }: DurableOptions,
-): Promise<Response> {
+export async function holdInObject(c: Context, ticket: Ticket, options: DurableOptions): Promise<Response> {
+  const { binding, shards = 4, key } = options
   const { identity } = ticket
-  const namespace = namespaceOf(c.env, binding, 'a class that extends socketObject(router)')
+  const namespace = namespaceOf(c.env, binding, SOCKET_CLASS)
   checkStorable(identity.ctx, 'ctx')
   const colo = (c.req.raw.cf as { colo?: string } | undefined)?.colo ?? 'local'
-  const name = key ? await key(c) : `${colo}:${Math.floor(Math.random() * shards)}`
+  const jurisdiction = await chosen(options.jurisdiction, c)
+  const locationHint = await chosen(options.locationHint, c)
+  // An object stays where it was made, so a hint needs shards of its own to have any effect.
+  const group = locationHint ? `${colo}:${locationHint}` : colo
+  const name = key ? await key(c) : `${group}:${Math.floor(Math.random() * shards)}`
   if (typeof name !== 'string') throw new TypeError('durable.key must return a string')
 
-  const host = namespace.get(namespace.idFromName(name)) as unknown as SocketHost
+  const host = objectAt(namespace, name, { jurisdiction, locationHint }) as unknown as SocketHost
   await host.admit(ticket)
   const upgrade = host.fetch(new Request(`https://edgemux/${identity.id}`, { headers: { upgrade: 'websocket' } }))
   // Cancelled by a client that leaves, it would leave the object with a socket that never closes.

@@ -6,6 +6,7 @@ import { durables, type Ticket } from '../../transports/ws/durable.ts'
 import { answerClose } from '../../transports/ws/worker-socket.ts'
 import { checkSqlite } from '../sqlite.ts'
 import { Feeds } from '../subscriptions/feeds.ts'
+import { RequestDepth } from '../topics/depth.ts'
 import type { Recipient } from '../topics/fan-out.ts'
 import type { Entry } from '../topics/log.ts'
 import { AttachmentStore, sweep } from './attachment.ts'
@@ -18,6 +19,7 @@ const TICKET_LIFE = 30_000
 
 class SocketObject extends DurableObject<unknown> implements SocketHost, Recipient {
   readonly #shared: Shared
+  readonly #depth: RequestDepth
   readonly #tickets = new Map<string, { ticket: Ticket; cancelTimer: () => void }>()
   readonly #connections = new WeakMap<WebSocket, DurableConnection>()
   #swept = false
@@ -25,7 +27,8 @@ class SocketObject extends DurableObject<unknown> implements SocketHost, Recipie
   constructor(state: DurableObjectState, env: unknown, router: Router) {
     super(state, env)
     const schedule = sharedTimers((error) => router.report(error, { transport: 'ws' }))
-    this.#shared = { router, state, env, schedule, feeds: new Feeds(env) }
+    this.#depth = new RequestDepth(env)
+    this.#shared = { router, state, env: this.#depth.env, schedule, feeds: new Feeds(this.#depth.env) }
     const heartbeat = encodeMessage({ type: 'HEARTBEAT' })
     state.setWebSocketAutoResponse(new WebSocketRequestResponsePair(heartbeat, heartbeat))
     for (const socket of state.getWebSockets()) this.#wake(socket)
@@ -75,11 +78,13 @@ class SocketObject extends DurableObject<unknown> implements SocketHost, Recipie
     }
   }
 
-  deliver(token: string, entries: Entry[], head: number): boolean {
+  deliver(token: string, entries: Entry[], head: number, depth?: number): boolean {
+    this.#depth.enter(depth)
     return this.#shared.feeds.deliver(token, entries, head)
   }
 
   override webSocketMessage(socket: WebSocket, data: string | ArrayBuffer): void {
+    this.#depth.renew()
     this.#connections.get(socket)?.receive(data)
   }
 

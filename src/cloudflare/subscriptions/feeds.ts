@@ -1,6 +1,6 @@
 import type { Listener } from '../topics/fan-out.ts'
 import type { Entry } from '../topics/log.ts'
-import { ask, type Link, type Sink, stubOf, type TopicAddress } from '../topics/topic-link.ts'
+import { ask, type Link, request, type Sink, type TopicAddress } from '../topics/topic-link.ts'
 
 /** The subscribers of one topic key in one socket object. */
 interface Feed {
@@ -21,11 +21,10 @@ export class Feeds {
 
   async listen(address: TopicAddress, sink: Sink, self: Listener): Promise<Link & { token: string }> {
     const token = this.#byAddress.get(JSON.stringify(address))?.token ?? crypto.randomUUID()
-    const stub = stubOf(this.#env, address)
     const close = this.rejoin(address, sink, token)
     try {
-      const { floor, head } = await ask(stub.listen(token, self))
-      return { token, close, extent: { floor, head } }
+      const extent = await ask(request(this.#env, address, (stub, depth) => stub.listen(token, self, depth)))
+      return { token, close, extent }
     } catch (error) {
       void close()
       throw error
@@ -47,7 +46,7 @@ export class Feeds {
       if (feed.sinks.size || !this.#byToken.delete(token)) return
       this.#byAddress.delete(name)
       try {
-        await stubOf(this.#env, address).unlisten(token)
+        await request(this.#env, address, (stub, depth) => stub.unlisten(token, depth))
       } catch {
         // The topic learns of it at its next delivery.
       }

@@ -1,6 +1,6 @@
 import { RpcError } from '../../messages/error.ts'
-import { type Entry, type Extent, PAGE_EVENTS, PAGE_SIZE } from '../topics/log.ts'
-import { ask, linkBySocket, type Sink, stubOf, type TopicAddress } from '../topics/topic-link.ts'
+import { END, type Entry, type Extent, endOf, PAGE_EVENTS, PAGE_SIZE } from '../topics/log.ts'
+import { ask, linkBySocket, request, type Sink, type TopicAddress } from '../topics/topic-link.ts'
 import type { Host } from './feeds.ts'
 
 /** Where a subscription is while its socket object hibernates, beside its cursor. */
@@ -29,6 +29,8 @@ export class LogReader implements Sink {
   readonly #env: unknown
   readonly #topic: TopicAddress
   #head = 0
+  /** Set until the first event of a reader that starts some way back, and takes as much of that as is still stored. */
+  #takesWhatIsLeft = false
   #page: Entry[] = []
   #pageSize = 0
   #unlink: (() => unknown) | undefined
@@ -40,13 +42,15 @@ export class LogReader implements Sink {
     this.#topic = topic
   }
 
-  /** Starts after `lastEventId`, or else at the log's end. Resolves with that place. */
-  async open(lastEventId: string | undefined, host: Host | undefined): Promise<string> {
+  /** Starts after `lastEventId`, or else `last` events before the log's end. Resolves with that place. */
+  async open(lastEventId: string | undefined, last: number | undefined, host: Host | undefined): Promise<string> {
     const link = host && (await host.feeds.listen(this.#topic, this, host.self))
     const { extent, close } = link ?? (await linkBySocket(this.#env, this.#topic, this))
     this.#unlink = close
-    this.#head = Math.max(this.#head, extent.head)
-    this.cursor = lastEventId === undefined ? extent.head : Number(/^\d{1,15}$/.exec(lastEventId)?.[0])
+    this.#head = Math.max(this.#head, endOf(extent))
+    if (lastEventId !== undefined) this.cursor = Number(/^\d{1,15}$/.exec(lastEventId)?.[0])
+    else this.cursor = Math.max(extent.floor, extent.head - (last ?? 0))
+    this.#takesWhatIsLeft = lastEventId === undefined && this.cursor < extent.head
     if (link) this.parking = { topic: this.#topic, token: link.token, head: this.#head }
     try {
       checkCursor(this.cursor, extent)
@@ -84,16 +88,17 @@ export class LogReader implements Sink {
     this.#wake?.()
   }
 
-  /** The next event, or `undefined` once closed. One call at a time. */
+  /** The next event, or `undefined` once the reader or the log is closed. One call at a time. */
   async next(): Promise<Entry | undefined> {
     while (!this.#end) {
       const entry = this.#page.shift()
-      if (entry) {
+      if (entry?.[1] === END) await this.close()
+      else if (entry) {
         this.#pageSize -= entry[1].length
         this.cursor = entry[0]
+        this.#takesWhatIsLeft = false
         return entry
-      }
-      if (this.cursor < this.#head || this.parking?.unsure) await this.#catchUp()
+      } else if (this.cursor < this.#head || this.parking?.unsure) await this.#catchUp()
       else await new Promise<void>((resolve) => (this.#wake = resolve))
     }
     if (this.#end === 'closed') return undefined
@@ -101,10 +106,11 @@ export class LogReader implements Sink {
   }
 
   async #catchUp(): Promise<void> {
-    const page = await ask(stubOf(this.#env, this.#topic).read(this.cursor))
+    const page = await ask(request(this.#env, this.#topic, (stub, depth) => stub.read(this.cursor, depth)))
+    if (this.#takesWhatIsLeft && !this.#page.length) this.cursor = Math.max(this.cursor, page.floor)
     checkCursor(this.cursor, page)
     if (this.parking) this.parking.unsure = false
-    this.offer(page.entries as Entry[], page.head)
+    this.offer(page.entries, endOf(page))
   }
 
   async close(): Promise<void> {

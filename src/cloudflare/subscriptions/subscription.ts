@@ -1,6 +1,7 @@
 import { env as workerEnv } from 'cloudflare:workers'
 import { attachId, type WithId } from '../../router/events.ts'
 import { currentPuller, OPEN, type Opened, type Puller, type Resumable } from '../../router/source.ts'
+import type { Family } from '../topics/family.ts'
 import type { TopicAddress } from '../topics/topic-link.ts'
 import type { Host } from './feeds.ts'
 import { LogReader } from './log-reader.ts'
@@ -8,6 +9,8 @@ import { LogReader } from './log-reader.ts'
 export interface SubscribeOptions {
   /** Starts after this event. Default: where the stream that returns it left off, else at the next event. */
   lastEventId?: string | undefined
+  /** Where there is no event to start after, starts with up to this many of those that are stored. */
+  last?: number | undefined
   /** Ends the iteration. Pass the call's own where a generator reads the subscription after an `await`. */
   signal?: AbortSignal | undefined
 }
@@ -67,7 +70,13 @@ export function eventsOf(
   }
 }
 
-export class TopicSubscription implements Resumable {
+export function subscribe(family: Family, key: string, options: SubscribeOptions = {}): Subscription<unknown> {
+  const { last = 0 } = options
+  if (typeof last !== 'number' || !(last >= 0) || last % 1 > 0) throw new TypeError('last is a whole number, 0 or more')
+  return new TopicSubscription({ ...options, topic: family.addressOf(key), parse: family.parse, steps: [] }) as never
+}
+
+class TopicSubscription implements Resumable {
   lastEventId: string | undefined
   readonly #source: Source
 
@@ -88,7 +97,7 @@ export class TopicSubscription implements Resumable {
     const source = this.#source
     const reader = new LogReader(env ?? workerEnv, source.topic)
     // A resuming client is further on than the place at which the handler first started it.
-    const cursor = await reader.open(lastEventId ?? source.lastEventId, host as Host | undefined)
+    const cursor = await reader.open(lastEventId ?? source.lastEventId, source.last, host as Host | undefined)
     const address = source.steps.length ? undefined : reader.parking
     return { cursor, events: eventsOf(reader, source), address }
   }
@@ -96,7 +105,7 @@ export class TopicSubscription implements Resumable {
   [Symbol.asyncIterator](): AsyncIterator<unknown> {
     const puller = currentPuller()
     const reader = new LogReader(puller?.env ?? workerEnv, this.#source.topic)
-    const opened = reader.open(this.lastEventId, puller?.host as Host | undefined)
+    const opened = reader.open(this.lastEventId, this.#source.last, puller?.host as Host | undefined)
     // A handler that hands the call's `lastEventId` to its subscription resumes from the topic's ids.
     const leads = 'lastEventId' in this.#source && !this.lastEventId && !puller?.lastEventId
     puller?.startAfter(opened.then((cursor) => (leads ? cursor : undefined)))

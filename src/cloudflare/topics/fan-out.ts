@@ -1,5 +1,7 @@
-import { namespaceOf } from '../binding.ts'
-import type { Entry, Log } from './log.ts'
+import { namespaceOf, SOCKET_CLASS } from '../binding.ts'
+import type { Duty } from './alarm.ts'
+import type { RequestDepth } from './depth.ts'
+import { type Entry, endOf, type Log } from './log.ts'
 
 /** A socket object that has subscribers of a topic key. */
 export interface Listener {
@@ -10,7 +12,13 @@ export interface Listener {
 /** What a topic object asks of a socket object. */
 export interface Recipient {
   /** Answers whether anyone there still listens under `token`. */
-  deliver(token: string, entries: Entry[], head: number): boolean | Promise<boolean>
+  deliver(token: string, entries: Entry[], head: number, depth?: number): boolean | Promise<boolean>
+}
+
+/** The entries after `cursor`, which most listeners are about to need. */
+export interface Page {
+  cursor: number
+  entries: Entry[]
 }
 
 interface Progress extends Listener {
@@ -18,10 +26,13 @@ interface Progress extends Listener {
   acknowledged?: number
   sending?: boolean
   /**
-   * Kept until it fails. Cloudflare bounds the depth of requests made from requests, and a new stub goes on from the
-   * latest one, which the last delivery may itself have caused.
+   * Kept until it fails, and with it the depth at which it was made. Should the platform count a stub's requests from
+   * there, even a chain whose depth we are not told stops growing.
    */
-  stub?: Recipient | undefined
+  kept?: { stub: Recipient; depth: number } | undefined
+  /** Deliveries in a row that have failed, and the time before which no other is tried. */
+  failures?: number
+  notBefore?: number
 }
 
 const PREFIX = 'edgemux:listener:'
@@ -29,24 +40,31 @@ const UNSETTLED = 'edgemux:unsettled'
 const VERSION = 1
 const FIRST_RETRY = 2000
 const LAST_RETRY = 300_000
+/** How long new events leave a listener alone after its first failure, unless it is overloaded. */
+const FIRST_REST = 100
 
 /** Brings a log's events to its socket objects: one request at a time to each, with whatever has gathered meanwhile. */
-export class FanOut {
+export class FanOut implements Duty {
   /**
-   * How long to wait before `settle`. It is stored from a publish until every listener has its event, so that delivery
-   * goes on after a crash, and the wait goes on growing after an eviction.
+   * How long to wait before trying again. It is stored from a publish until every listener has its event, so that
+   * delivery goes on after a crash, and the wait goes on growing after an eviction.
    */
-  retryDelay: number | undefined
+  #retryDelay: number | undefined
+  /** When that wait is over. An instance that has not begun one tries at its first alarm. */
+  #retryAt: number | undefined
+  /** The last id that is to be delivered by now. */
+  #target: number
   readonly #listeners = new Map<string, Progress>()
   readonly #kv: SyncKvStorage
-  readonly #env: unknown
+  readonly #depth: RequestDepth
   readonly #log: Log
 
-  constructor(kv: SyncKvStorage, env: unknown, log: Log) {
+  constructor(kv: SyncKvStorage, depth: RequestDepth, log: Log) {
     this.#kv = kv
-    this.#env = env
+    this.#depth = depth
     this.#log = log
-    this.retryDelay = kv.get<number>(UNSETTLED)
+    this.#target = endOf(log)
+    this.#retryDelay = kv.get<number>(UNSETTLED)
     for (const [key, { version, ...listener }] of kv.list<Listener & { version: number }>({ prefix: PREFIX })) {
       if (version !== VERSION) throw new Error(`A topic's listener has format ${version}, which needs a later edgemux`)
       this.#listeners.set(key.slice(PREFIX.length), listener)
@@ -59,67 +77,108 @@ export class FanOut {
 
   add(token: string, listener: Listener): void {
     if (this.#listeners.has(token)) return
-    this.#namespaceOf(listener)
+    namespaceOf(this.#depth.env, listener.binding, SOCKET_CLASS)
     this.#kv.put(PREFIX + token, { version: VERSION, ...listener })
-    this.#listeners.set(token, { ...listener, acknowledged: this.#log.head })
+    this.#listeners.set(token, { ...listener, acknowledged: endOf(this.#log) })
   }
 
   remove(token: string): void {
     if (this.#listeners.delete(token)) this.#kv.delete(PREFIX + token)
   }
 
-  /** Starts to deliver the log's newest event. */
-  send(latest: Entry): void {
-    if (this.size) this.#retryIn(FIRST_RETRY)
-    for (const [token, listener] of this.#listeners) void this.#push(token, listener, latest)
+  /** Notes that the log has changed. Call it in the same turn, so that both are stored or neither is. */
+  owe(): void {
+    if (this.size && this.#retryDelay !== FIRST_RETRY) this.#retryIn(FIRST_RETRY)
+  }
+
+  /** Starts to deliver all that the log has. */
+  send(page: Page): void {
+    this.#target = endOf(this.#log)
+    for (const [token, listener] of this.#listeners) void this.#push(token, listener, page)
+  }
+
+  due(): number | undefined {
+    return this.#retryDelay && (this.#retryAt ?? Date.now() + this.#retryDelay)
   }
 
   /** Tries again whoever may lack an event. */
-  async settle(): Promise<void> {
-    if (!this.retryDelay) return
-    await Promise.all(Array.from(this.#listeners, ([token, listener]) => this.#push(token, listener)))
-    const behind = [...this.#listeners.values()].filter(({ acknowledged }) => acknowledged !== this.#log.head)
-    if (!behind.length) this.#retryIn(undefined)
-    else if (!behind.every(({ sending }) => sending)) this.#retryIn(Math.min(this.retryDelay * 2, LAST_RETRY))
+  run(): void {
+    const delay = this.#retryDelay
+    if (!delay || (this.#retryAt ?? 0) > Date.now()) return
+    const behind = [...this.#listeners].filter(([, { acknowledged }]) => acknowledged !== endOf(this.#log))
+    if (!behind.length) return void this.#retryIn(undefined)
+    // A listener that is busy with a delivery has not failed, and neither has one that waits for a pause to end.
+    const hasFailed = behind.some(([, listener]) => !listener.sending && this.#lacks(listener))
+    this.#retryIn(hasFailed ? Math.min(delay * 2, LAST_RETRY) : delay)
+    for (const [token, listener] of behind) void this.#push(token, listener)
+  }
+
+  #lacks({ acknowledged = -1 }: Progress): boolean {
+    return acknowledged < this.#target
   }
 
   #retryIn(delay: number | undefined): void {
-    if (delay === this.retryDelay) return
-    this.retryDelay = delay
+    this.#retryAt = delay && Date.now() + delay
+    if (delay === this.#retryDelay) return
+    this.#retryDelay = delay
     if (delay) this.#kv.put(UNSETTLED, delay)
     else this.#kv.delete(UNSETTLED)
   }
 
   /** Never rejects. A listener that could not be reached stays unsettled. */
-  async #push(token: string, listener: Progress, latest?: Entry): Promise<void> {
-    if (listener.sending) return
+  async #push(token: string, listener: Progress, page?: Page): Promise<void> {
+    if (listener.sending || (listener.notBefore ?? 0) > Date.now()) return
     listener.sending = true
-    while (listener.acknowledged !== this.#log.head && this.#listeners.has(token)) {
-      const wasKept = !!listener.stub
-      try {
-        await this.#deliverPage(token, listener, latest)
-      } catch {
-        listener.stub = undefined
-        // A kept stub may have broken long ago, which says nothing of its object.
-        if (!wasKept) break
+    while (this.#lacks(listener) && this.#listeners.has(token)) {
+      if (this.#depth.mustWait) {
+        listener.kept = undefined
+        await this.#depth.renewed()
+        page = undefined
+        continue
       }
+      const wasKept = !!listener.kept
+      try {
+        await this.#deliverPage(token, listener, page)
+        listener.failures = 0
+      } catch (error) {
+        listener.kept = undefined
+        // A kept stub may have broken long ago, which says nothing of its object.
+        if (!wasKept || isOverloaded(error)) {
+          this.#backOff(listener, error)
+          break
+        }
+      }
+      page = undefined
     }
     listener.sending = false
   }
 
-  async #deliverPage(token: string, listener: Progress, latest: Entry | undefined): Promise<void> {
-    const { head } = this.#log
+  async #deliverPage(token: string, listener: Progress, page: Page | undefined): Promise<void> {
     // Subscribers that have missed more than this read the rest from the log themselves.
-    const cursor = listener.acknowledged ?? head - 1
-    const entries = latest?.[0] === head && cursor === head - 1 ? [latest] : this.#log.after(cursor)
-    const sent = entries.at(-1)?.[0] ?? head
-    const namespace = this.#namespaceOf(listener)
-    listener.stub ??= namespace.get(namespace.idFromString(listener.objectId)) as unknown as Recipient
-    if (await listener.stub.deliver(token, entries, sent)) listener.acknowledged = sent
+    const cursor = listener.acknowledged ?? page?.cursor ?? this.#target - 1
+    const entries = cursor === page?.cursor ? page.entries : this.#log.after(cursor)
+    const sent = entries.at(-1)?.[0] ?? endOf(this.#log)
+    const { env, next } = this.#depth
+    if (!listener.kept) {
+      // The namespace takes an id of any jurisdiction.
+      const namespace = namespaceOf(env, listener.binding, SOCKET_CLASS)
+      const stub = namespace.get(namespace.idFromString(listener.objectId)) as unknown as Recipient
+      listener.kept = { stub, depth: next }
+    }
+    const { stub, depth } = listener.kept
+    if (await stub.deliver(token, entries, sent, Math.max(depth, next))) listener.acknowledged = sent
     else this.remove(token)
   }
 
-  #namespaceOf({ binding }: Listener): DurableObjectNamespace {
-    return namespaceOf(this.#env, binding, 'the socket object, beside TopicObject,')
+  #backOff(listener: Progress, error: unknown): void {
+    const failures = listener.failures ?? 0
+    const rest = Math.min((isOverloaded(error) ? FIRST_RETRY : FIRST_REST) * 2 ** failures, LAST_RETRY)
+    listener.failures = failures + 1
+    // Jitter keeps the topics of one socket object from returning to it at once.
+    listener.notBefore = Date.now() + rest * (1 - Math.random() / 2)
+    const { binding, objectId } = listener
+    console.error(`edgemux: a delivery to the socket object ${binding} ${objectId} failed, and will be retried:`, error)
   }
 }
+
+const isOverloaded = (error: unknown): boolean => !!(error as { overloaded?: boolean } | undefined)?.overloaded

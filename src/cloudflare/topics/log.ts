@@ -1,5 +1,11 @@
+import { RpcError } from '../../messages/error.ts'
+import type { Duty } from './alarm.ts'
+
 /** An event as it is stored: its id, which is one more than the last, and its JSON. */
 export type Entry = [id: number, body: string]
+
+/** The body of the entry that follows the last event of a closed log. It is no JSON, and is not stored. */
+export const END = '.'
 
 export interface Retention {
   /** How many events a key keeps. Default 1,000. */
@@ -12,67 +18,104 @@ export interface Retention {
 export interface Extent {
   floor: number
   head: number
+  closed?: boolean
 }
+
+/** The id of a log's last entry, which for a closed one is its `END`. */
+export const endOf = ({ head, closed }: Extent): number => (closed ? head + 1 : head)
 
 /** The most that is read, sent or held for a subscriber at a time. One event may be larger. */
 export const PAGE_EVENTS = 256
 export const PAGE_SIZE = 256 * 1024
 
-const VERSION = 1
 const KEY = 'edgemux:log'
+const FIRST_TABLE = 'events'
 
 interface Header {
-  version: number
+  /** 3 only where `closed` or `table` is set, so that any other log still opens after a rollback. There is no 2. */
+  version: 1 | 3
   retain: Retention
   /** The last id, written only when the log empties, since the events themselves tell it otherwise. */
   head: number
+  closed?: true
+  table?: string
 }
 
 /** The events of one topic key, in its object's SQLite database. Nothing is stored until the first event is. */
-export class Log implements Extent {
+export class Log implements Extent, Duty {
   floor = 0
   head = 0
+  closed = false
   readonly #storage: DurableObjectStorage
+  #table: string
   #header: Header | undefined
 
-  constructor(storage: DurableObjectStorage) {
+  /** `table` is for a new log. One that is stored says which it has. */
+  constructor(storage: DurableObjectStorage, table = FIRST_TABLE) {
     this.#storage = storage
-    this.#header = storage.kv.get<Header>(KEY)
-    if (!this.#header) return
-    if (this.#header.version !== VERSION) {
-      throw new Error(`This topic log has format ${this.#header.version}, which needs a later version of edgemux`)
+    this.#table = table
+    this.load()
+  }
+
+  get isStored(): boolean {
+    return !!this.#header
+  }
+
+  /** Reads where the log stands. Call it again after rolling back a transaction that may have changed the log. */
+  load(): void {
+    const header = this.#storage.kv.get<Header>(KEY)
+    if (header && header.version !== 1 && header.version !== 3) {
+      throw new Error(`This topic log has format ${header.version}, which needs a later version of edgemux`)
     }
-    const { first, last } = storage.sql
-      .exec<{ first: number | null; last: number | null }>(
-        'SELECT (SELECT min(id) FROM events) AS first, (SELECT max(id) FROM events) AS last',
-      )
-      .one()
-    this.head = last ?? this.#header.head
-    this.floor = first === null ? this.head : first - 1
+    this.#header = header
+    this.closed = !!header?.closed
+    this.floor = this.head = header?.head ?? 0
+    if (!header) return
+    const table = header.table ?? FIRST_TABLE
+    const query = `SELECT (SELECT min(id) FROM ${table}) AS first, (SELECT max(id) FROM ${table}) AS last`
+    const { first, last } = this.#storage.sql.exec<{ first: number | null; last: number }>(query).one()
+    this.#table = table
+    if (first === null) return
+    this.floor = first - 1
+    this.head = last
   }
 
-  append(body: string, retain: Retention): Entry {
-    const { sql } = this.#storage
+  /** Leaves trimming for later, so that those who listen now can be sent even what the retention would not hold. */
+  append(body: string, retain: Retention): void {
+    if (this.closed) throw new RpcError(409, 'The topic key is closed')
     const stored = this.#header?.retain
-    if (!stored) sql.exec('CREATE TABLE events (id INTEGER PRIMARY KEY, at INTEGER NOT NULL, body TEXT NOT NULL)')
     if (!stored || stored.events !== retain.events || stored.maxAge !== retain.maxAge) this.#writeHeader(retain)
-    sql.exec('INSERT INTO events VALUES (?, ?, ?)', this.head + 1, Date.now(), body)
+    this.#storage.sql.exec(`INSERT INTO ${this.#table} VALUES (?, ?, ?)`, this.head + 1, Date.now(), body)
     this.head++
-    this.trim()
-    return [this.head, body]
   }
 
-  /** A page of the events after `cursor`. */
+  close(retain: Retention): void {
+    if (this.closed) return
+    this.closed = true
+    this.#writeHeader(retain)
+  }
+
+  /** Drops every event and skips an id, so that no cursor which was given out fits the log. A closed one opens again. */
+  erase(retain: Retention): void {
+    this.floor = ++this.head
+    this.closed = false
+    this.#writeHeader(retain)
+    this.#storage.sql.exec(`DELETE FROM ${this.#table}`)
+  }
+
+  /** A page of the entries after `cursor`. */
   after(cursor: number): Entry[] {
     const page: Entry[] = []
-    if (cursor >= this.head) return page
-    let size = 0
-    const query = 'SELECT id, body FROM events WHERE id > ? ORDER BY id LIMIT ?'
-    for (const entry of this.#storage.sql.exec(query, cursor, PAGE_EVENTS).raw<Entry>()) {
-      page.push(entry)
-      size += entry[1].length
-      if (size >= PAGE_SIZE) break
+    if (cursor < this.head) {
+      let size = 0
+      const query = `SELECT id, body FROM ${this.#table} WHERE id > ? ORDER BY id LIMIT ?`
+      for (const entry of this.#storage.sql.exec(query, cursor, PAGE_EVENTS).raw<Entry>()) {
+        page.push(entry)
+        size += entry[1].length
+        if (size >= PAGE_SIZE) break
+      }
     }
+    if (this.closed && (page.at(-1)?.[0] ?? cursor) === this.head) page.push([this.head + 1, END])
     return page
   }
 
@@ -83,26 +126,40 @@ export class Log implements Extent {
     const { retain } = this.#header
     let floor = Math.max(this.floor, this.head - (retain.events ?? Number.POSITIVE_INFINITY))
     if (retain.maxAge !== undefined) {
-      const query = 'SELECT id FROM events WHERE at > ? ORDER BY id LIMIT 1'
+      const query = `SELECT id FROM ${this.#table} WHERE at > ? ORDER BY id LIMIT 1`
       const [oldest] = sql.exec<{ id: number }>(query, Date.now() - retain.maxAge).toArray()
       floor = Math.max(floor, oldest ? oldest.id - 1 : this.head)
     }
     if (floor === this.floor) return
-    sql.exec('DELETE FROM events WHERE id <= ?', floor)
+    sql.exec(`DELETE FROM ${this.#table} WHERE id <= ?`, floor)
     this.floor = floor
     if (floor === this.head) this.#writeHeader(retain)
   }
 
   /** When to trim again. Reading trims too, so this only frees space, and need not come often. */
-  nextTrim(): number | undefined {
+  due(): number | undefined {
     const maxAge = this.#header?.retain.maxAge
     if (maxAge === undefined || this.floor === this.head) return undefined
-    const { at } = this.#storage.sql.exec<{ at: number }>('SELECT at FROM events WHERE id = ?', this.floor + 1).one()
+    const query = `SELECT at FROM ${this.#table} WHERE id = ?`
+    const { at } = this.#storage.sql.exec<{ at: number }>(query, this.floor + 1).one()
     return Math.max(at + maxAge, Date.now() + Math.min(maxAge, 60_000))
   }
 
+  run(): void {
+    this.trim()
+  }
+
   #writeHeader(retain: Retention): void {
-    this.#header = { version: VERSION, retain, head: this.head }
-    this.#storage.kv.put(KEY, this.#header)
+    const table = this.#table
+    const { kv, sql } = this.#storage
+    if (!this.#header) {
+      sql.exec(`CREATE TABLE ${table} (id INTEGER PRIMARY KEY, at INTEGER NOT NULL, body TEXT NOT NULL)`)
+    }
+    const header: Header = { version: 1, retain, head: this.head }
+    if (this.closed) header.closed = true
+    if (table !== FIRST_TABLE) header.table = table
+    if (header.closed || header.table) header.version = 3
+    this.#header = header
+    kv.put(KEY, header)
   }
 }

@@ -1,11 +1,13 @@
 import { Interruption } from '../../router/source.ts'
 import { answerClose } from '../../transports/ws/worker-socket.ts'
-import { namespaceOf } from '../binding.ts'
+import { linesToAdd, namespaceOf, objectAt, type Place, type Wanted } from '../binding.ts'
+import { RequestDepth } from './depth.ts'
 import type { Entry, Extent } from './log.ts'
 import type { TopicObject } from './topic-object.ts'
+import { PAGES, readFrame } from './worker-links.ts'
 
 /** Names one topic key. */
-export interface TopicAddress {
+export interface TopicAddress extends Place {
   binding: string
   name: string
   key: string
@@ -23,16 +25,44 @@ export interface Link {
   close(): unknown
 }
 
-/** A new stub each time, since one that has thrown stays broken. */
-export function stubOf(env: unknown, { binding, name, key }: TopicAddress): DurableObjectStub<TopicObject> {
-  const namespace = namespaceOf(env, binding, 'TopicObject') as unknown as DurableObjectNamespace<TopicObject>
-  return namespace.get(namespace.idFromName(`${name}/${key}`))
+/** An object's methods as its stub has them. */
+export type Remote<T> = {
+  [Name in keyof T]: T[Name] extends (...args: infer A) => infer R ? (...args: A) => Promise<Awaited<R>> : never
 }
 
-/** Asks a topic object on a subscriber's behalf. Where the platform failed, the client reopens, with backoff. */
-export async function ask<T>(request: Promise<T>): Promise<T> {
+export type Send<T, Target = TopicObject> = (stub: Remote<Target>, depth: number) => Promise<T>
+
+const TOPIC_CLASS: Wanted = {
+  what: 'TopicObject',
+  className: 'TopicObject',
+  code: "export { TopicObject } from 'edgemux/cloudflare'",
+}
+
+/** Makes one request to a key's object, on a new stub, since one that has thrown stays broken. */
+export async function request<T, Target = TopicObject>(
+  env: unknown,
+  address: TopicAddress,
+  send: Send<T, Target>,
+  wanted = TOPIC_CLASS,
+): Promise<T> {
+  const { binding, name, key } = address
+  const depth = RequestDepth.of(env)
+  while (depth?.mustWait) await depth.renewed()
+  const stub = objectAt(namespaceOf(env, binding, wanted), `${name}/${key}`, address)
   try {
-    return await request
+    return await send(stub as unknown as Remote<Target>, depth?.next ?? 1)
+  } catch (cause) {
+    if (!/RPC receiver does not implement|does not support RPC/.test((cause as Error | undefined)?.message ?? '')) {
+      throw cause
+    }
+    throw new TypeError(`The binding "${binding}" is not ${wanted.what}:${linesToAdd(binding, wanted)}`, { cause })
+  }
+}
+
+/** Asks on a subscriber's behalf. Where the platform failed, the client reopens, with backoff. */
+export async function ask<T>(answer: Promise<T>): Promise<T> {
+  try {
+    return await answer
   } catch (cause) {
     const { retryable, overloaded, durableObjectReset } = cause as Record<string, boolean | undefined>
     if (!retryable && !overloaded && !durableObjectReset) throw cause
@@ -42,7 +72,9 @@ export async function ask<T>(request: Promise<T>): Promise<T> {
 
 /** Listens from a Worker, over a socket of its own: a socket cannot be shared between requests. */
 export async function linkBySocket(env: unknown, address: TopicAddress, sink: Sink): Promise<Link> {
-  const response = await ask(stubOf(env, address).fetch('https://edgemux/', { headers: { upgrade: 'websocket' } }))
+  const upgrade: Send<Response> = (stub, depth) =>
+    stub.fetch(new Request('https://edgemux/', { headers: { upgrade: 'websocket', [PAGES]: '1', depth: `${depth}` } }))
+  const response = await ask(request(env, address, upgrade))
   const socket = response.webSocket
   if (!socket) throw new TypeError(`The binding "${address.binding}" is not a TopicObject`)
   const lost = (): void => sink.fail(new Interruption('The topic has restarted: reopen the stream'))
@@ -50,9 +82,8 @@ export async function linkBySocket(env: unknown, address: TopicAddress, sink: Si
   socket.addEventListener('close', lost)
   socket.addEventListener('error', lost)
   socket.addEventListener('message', ({ data }: MessageEvent<string>) => {
-    const space = data.indexOf(' ')
-    const id = Number(data.slice(0, space))
-    sink.offer([[id, data.slice(space + 1)]], id)
+    const { entries, end } = readFrame(data)
+    sink.offer(entries, end)
   })
   return {
     extent: JSON.parse(response.headers.get('extent') as string),

@@ -1,8 +1,15 @@
 import { DurableObject } from 'cloudflare:workers'
 import { answerClose } from '../../transports/ws/worker-socket.ts'
-import { checkSqlite } from '../sqlite.ts'
-import { FanOut, type Listener } from './fan-out.ts'
-import { type Entry, type Extent, Log, type Retention } from './log.ts'
+import type { Listener } from './fan-out.ts'
+import { Hub } from './hub.ts'
+import type { Entry, Extent, Retention } from './log.ts'
+import { acceptWorker } from './worker-links.ts'
+
+/**
+ * How each object that is more than a topic makes its hub, to which it adds its own parts. It is no method, since those
+ * can be called from outside the object.
+ */
+export const hubMakers = /* @__PURE__ */ new WeakMap<TopicObject, () => Hub>()
 
 /**
  * The Durable Object behind topics, one for each key. Export it from the Worker, and bind it as a SQLite class.
@@ -11,62 +18,77 @@ import { type Entry, type Extent, Log, type Retention } from './log.ts'
  * export { TopicObject } from 'edgemux/cloudflare'
  */
 export class TopicObject extends DurableObject<unknown> {
-  #opened: { log: Log; fanOut: FanOut } | undefined
-  /** When the alarm is due, if this instance has set it. */
-  #alarm: number | undefined
+  #hub: Hub | undefined
 
-  /** Not in the constructor, whose errors look to callers like a passing reset, so that subscribers would never fail. */
-  #open(): { log: Log; fanOut: FanOut } {
-    if (this.#opened) return this.#opened
-    const { storage } = this.ctx
-    checkSqlite(storage, 'TopicObject')
-    const log = new Log(storage)
-    this.#opened = { log, fanOut: new FanOut(storage.kv, this.env, log) }
-    return this.#opened
+  /** Gives the hub to a request, whose depth it notes. */
+  #enter(depth: number | undefined): Hub {
+    // Not in the constructor, whose errors look to callers like a passing reset, so that subscribers would never fail.
+    this.#hub ??= hubMakers.get(this)?.() ?? new Hub(this.ctx, this.env, 'TopicObject')
+    this.#hub.depth.enter(depth)
+    return this.#hub
   }
 
-  /** @internal Nothing leaves an object before its writes are stored, so no one sees an event that could be lost. */
-  publish(body: string, retain: Retention): number {
-    const { log, fanOut } = this.#open()
-    const entry = log.append(body, retain)
-    const frame = `${entry[0]} ${body}`
-    for (const socket of this.ctx.getWebSockets()) {
-      try {
-        socket.send(frame)
-      } catch {
-        // It is closing, and its subscriber will reopen from its cursor.
-      }
+  /** @internal Answers with the last id. */
+  publish(bodies: string | string[], retain: Retention, depth?: number): number {
+    const hub = this.#enter(depth)
+    const { log } = hub
+    if (typeof bodies === 'string') log.append(bodies, retain)
+    else {
+      hub.transaction(() => {
+        for (const body of bodies) log.append(body, retain)
+      })
     }
-    fanOut.send(entry)
-    this.#schedule()
-    return entry[0]
+    hub.announce()
+    return log.head
   }
 
   /** @internal */
-  read(cursor: number): Extent & { entries: Entry[] } {
-    return { ...this.#extent(), entries: this.#open().log.after(cursor) }
+  closeLog(retain: Retention, depth?: number): void {
+    const hub = this.#enter(depth)
+    hub.log.close(retain)
+    hub.announce()
+  }
+
+  /** @internal */
+  eraseLog(retain: Retention, depth?: number): void {
+    const hub = this.#enter(depth)
+    if (hub.log.isStored) hub.log.erase(retain)
+    hub.announce()
+  }
+
+  /** @internal */
+  extent(depth?: number): Extent {
+    return this.#enter(depth).extent()
+  }
+
+  /** @internal */
+  read(cursor: number, depth?: number): Extent & { entries: Entry[] } {
+    const hub = this.#enter(depth)
+    return { ...hub.extent(), entries: hub.log.after(cursor) }
   }
 
   /** @internal A socket object listens by request, so that both objects can hibernate. */
-  listen(token: string, listener: Listener): Extent {
-    this.#open().fanOut.add(token, listener)
-    return this.#extent()
+  listen(token: string, listener: Listener, depth?: number): Extent {
+    const hub = this.#enter(depth)
+    hub.fanOut.add(token, listener)
+    return hub.extent()
   }
 
   /** @internal */
-  async unlisten(token: string): Promise<void> {
-    const { log, fanOut } = this.#open()
+  async unlisten(token: string, depth?: number): Promise<void> {
+    const { fanOut, alarm } = this.#enter(depth)
+    const { storage } = this.ctx
     fanOut.remove(token)
+    // A log, a listener and whatever else an object keeps each have a record.
+    if (alarm.isSet || [...storage.kv.list({ limit: 1 })].length) return
     // Even an emptied database is billed, and anyone who may subscribe to a new key makes one.
-    if (!log.head && !fanOut.size) await this.ctx.storage.deleteAll()
+    await storage.deleteAll()
   }
 
-  /** @internal A Worker cannot be called, so it listens on a socket, which lets this object hibernate too. */
-  override fetch(): Response {
-    const extent = JSON.stringify(this.#extent())
-    const { 0: client, 1: socket } = new WebSocketPair()
-    this.ctx.acceptWebSocket(socket)
-    return new Response(null, { status: 101, webSocket: client, headers: { extent } })
+  /** @internal */
+  override fetch(request: Request): Response {
+    const depth = Number(request.headers.get('depth') ?? 1)
+    return acceptWorker(this.ctx, request, this.#enter(depth).extent())
   }
 
   /** @internal */
@@ -76,25 +98,6 @@ export class TopicObject extends DurableObject<unknown> {
 
   /** @internal */
   override async alarm(): Promise<void> {
-    const { log, fanOut } = this.#open()
-    log.trim()
-    await fanOut.settle()
-    this.#alarm = undefined
-    this.#schedule()
-  }
-
-  #extent(): Extent {
-    const { log } = this.#open()
-    log.trim()
-    return { floor: log.floor, head: log.head }
-  }
-
-  #schedule(): void {
-    const { log, fanOut } = this.#open()
-    const never = Number.POSITIVE_INFINITY
-    const due = Math.min(Date.now() + (fanOut.retryDelay ?? never), log.nextTrim() ?? never)
-    if (due >= (this.#alarm ?? never)) return
-    this.#alarm = due
-    void this.ctx.storage.setAlarm(due)
+    this.#enter(0).alarm.ring()
   }
 }

@@ -2,6 +2,14 @@ import type { Context } from 'hono'
 import type { Router } from '../../router/router.ts'
 import type { ConnectionHooks, Identity } from './options.ts'
 
+/** Chooses an option for one connection. */
+export type Choice<T, C = Context> = (c: C) => T | undefined | Promise<T | undefined>
+
+// Spelled out, so that an app compiles without the types of the Workers runtime.
+export type Jurisdiction = 'eu' | 'us' | 'fedramp' | 'fedramp-high'
+export type LocationHint =
+  'wnam' | 'enam' | 'sam' | 'weur' | 'eeur' | 'apac' | 'apac-ne' | 'apac-se' | 'oc' | 'afr' | 'me'
+
 export interface DurableOptions<C = Context> {
   /** The name of the Durable Object binding whose class extends `socketObject(router)`. */
   binding: string
@@ -9,6 +17,10 @@ export interface DurableOptions<C = Context> {
   shards?: number
   /** Names the object for a connection, in place of its data centre and shard. */
   key?: (c: C) => string | Promise<string>
+  /** Where a connection's object must run and keep its data. */
+  jurisdiction?: Jurisdiction | Choice<Jurisdiction, C>
+  /** Where a new object is made. Default: near its first connection. One that exists does not move. */
+  locationHint?: LocationHint | Choice<LocationHint, C>
 }
 
 /** A connection that the Worker has admitted, and the adapter that did. */

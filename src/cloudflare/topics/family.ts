@@ -1,0 +1,82 @@
+import { RpcError } from '../../messages/error.ts'
+import { revive } from '../../messages/hint.ts'
+import { exceedsBytes } from '../../messages/text.ts'
+import type { Schema } from '../../schema/standard.ts'
+import { createWriter, type Written } from '../../schema/values/writer.ts'
+import type { Place } from '../binding.ts'
+import type { Retention } from './log.ts'
+import type { TopicAddress } from './topic-link.ts'
+
+type ForKey<T> = T | ((key: string) => T)
+
+export interface TopicOptions<S extends Schema = Schema, Binding extends string = string> {
+  /** Part of the name under which its events are stored, so changing it starts empty logs. */
+  name: string
+  /** The name of the Durable Object binding. */
+  binding: Binding
+  event: S
+  retain?: Retention
+  /** Where a key's object must run and keep its data. A key is another, empty one in each jurisdiction. */
+  jurisdiction?: ForKey<Place['jurisdiction']>
+  /** Where a new key's object is made. Default: near its first caller. One that exists does not move. */
+  locationHint?: ForKey<Place['locationHint']>
+}
+
+/** What the keys of one topic have in common. */
+export interface Family {
+  retain: Retention
+  addressOf(key: string): TopicAddress
+  /** Validates an event, and writes it as it is stored. */
+  write(event: unknown): string | Promise<string>
+  parse(body: string): unknown
+}
+
+/** A SQLite row in a Durable Object holds 2 MB. */
+const MAX_EVENT_BYTES = 1_900_000
+/** Every subscription stores its key. */
+const MAX_KEY_BYTES = 1024
+
+/** The topics of this module, for subscriptions that wake from hibernation. */
+const families = /* @__PURE__ */ new Map<string, Family>()
+
+export const familyAt = ({ binding, name }: TopicAddress): Family | undefined => families.get(`${binding}/${name}`)
+
+function toBody(written: Written): string {
+  if (exceedsBytes(written ?? '', MAX_EVENT_BYTES)) {
+    throw new RpcError(413, `An event holds at most ${MAX_EVENT_BYTES} bytes`)
+  }
+  return written ?? ''
+}
+
+/** `kind` is what errors call it. */
+export function defineFamily(options: TopicOptions, kind: string): Family {
+  const { name, binding, event, retain: { events = 1000, maxAge } = {} } = options
+  const title = `${kind} "${name}"`
+  if (!/^[\w.:-]+$/.test(name)) throw new TypeError(`${title}: a name holds only letters, digits and _ . : -`)
+  if (!(events >= 1) || events % 1 > 0 || (maxAge !== undefined && !(maxAge > 0 && Number.isFinite(maxAge)))) {
+    throw new TypeError(`${title}: retain.events is a whole number and retain.maxAge a number, both above 0`)
+  }
+  const { write, hints = [] } = createWriter(event, `event of ${kind.toLowerCase()} ${name}`)
+
+  const family: Family = {
+    retain: { events, maxAge },
+    addressOf(key) {
+      if (typeof key !== 'string') throw new TypeError(`${title}: a key is a string`)
+      if (!key.isWellFormed() || exceedsBytes(key, MAX_KEY_BYTES)) {
+        throw new RpcError(400, `A ${kind.toLowerCase()} key is well-formed text of at most ${MAX_KEY_BYTES} bytes`)
+      }
+      const address: TopicAddress = { binding, name, key }
+      const { jurisdiction, locationHint } = options
+      if (jurisdiction) address.jurisdiction = typeof jurisdiction === 'function' ? jurisdiction(key) : jurisdiction
+      if (locationHint) address.locationHint = typeof locationHint === 'function' ? locationHint(key) : locationHint
+      return address
+    },
+    write(published) {
+      const written = write(published)
+      return written instanceof Promise ? written.then(toBody) : toBody(written)
+    },
+    parse: (body) => (body ? revive(JSON.parse(body), hints) : undefined),
+  }
+  families.set(`${binding}/${name}`, family)
+  return family
+}

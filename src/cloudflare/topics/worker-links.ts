@@ -1,0 +1,42 @@
+import { answerClose } from '../../transports/ws/worker-socket.ts'
+import type { Entry, Extent } from './log.ts'
+
+// A Worker cannot be called, so it listens to a topic object on a socket, which lets that object hibernate too.
+// A frame has a line `<id> <body>` for each entry. A last line with only an id says that the log goes on to there.
+
+/** The header of a Worker that reads such frames, and the tag of its socket. A released one reads a single entry. */
+export const PAGES = 'pages'
+
+export function acceptWorker(state: DurableObjectState, request: Request, extent: Extent): Response {
+  const { 0: client, 1: socket } = new WebSocketPair()
+  state.acceptWebSocket(socket, request.headers.has(PAGES) ? [PAGES] : [])
+  return new Response(null, { status: 101, webSocket: client, headers: { extent: JSON.stringify(extent) } })
+}
+
+export function sendToWorkers(state: DurableObjectState, entries: Entry[], end: number): void {
+  const sockets = state.getWebSockets()
+  if (!sockets.length) return
+  const lines = entries.map(([id, body]) => `${id} ${body}`)
+  if (entries.at(-1)?.[0] !== end) lines.push(`${end}`)
+  const frame = lines.join('\n')
+  const isSingle = lines.length === 1 && entries.length === 1
+  for (const socket of sockets) {
+    try {
+      if (isSingle || state.getTags(socket).includes(PAGES)) socket.send(frame)
+      else answerClose(socket, 1012)
+    } catch {
+      // It is closing, and its subscriber will reopen from its cursor.
+    }
+  }
+}
+
+export function readFrame(frame: string): { entries: Entry[]; end: number } {
+  const entries: Entry[] = []
+  let end = 0
+  for (const line of frame.split('\n')) {
+    const space = line.indexOf(' ')
+    end = Number(space < 0 ? line : line.slice(0, space))
+    if (space >= 0) entries.push([end, line.slice(space + 1)])
+  }
+  return { entries, end }
+}
