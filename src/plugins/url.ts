@@ -51,7 +51,8 @@ function urlOf(baseUrl: string, target: PluginTarget, params: unknown): string {
   )
   for (const key of keys) delete json[key]
   const [, root, query = ''] = /^([^?#]*?)\/*(\?[^#]*)?(#|$)/.exec(baseUrl) as string[]
-  return withQuery(`${root}${path ?? pathOf(target.name)}${query}`, JSON.stringify(json))
+  const rest = JSON.stringify(json)
+  return withQuery(`${root}${path ?? pathOf(target.name)}${query}`, rest === '{}' ? undefined : rest)
 }
 
 /**

@@ -30,8 +30,8 @@ describe('$restUrl', () => {
 
   test("falls back to the procedure's own path, and keeps the base's query", () => {
     const { watch, path } = extend(contract, urlPlugin({ baseUrl: new URL('http://localhost/rpc?v=1') })).books
-    expect(watch.$restUrl({ size: 2 })).toBe('http://localhost/rpc/books/watch?v=1&size=2')
-    expect(path.$restUrl()).toBe('http://localhost/rpc/books/path?v=1')
+    expect(watch.$restUrl({ size: 2 })).toBe('http://localhost/rpc/books/watch?v=1&size=2&%24json=%7B%22size%22%3A2%7D')
+    expect(path.$restUrl()).toBe('http://localhost/rpc/books/path?v=1&%24json=')
   })
 
   test.for([[undefined], [''], ['.'], ['..'], [{}]])('refuses %j in a path', ([bookId]) => {
