@@ -28,19 +28,21 @@ export interface PluginTypes {
   entry: unknown
   procedure: unknown
   stream: unknown
+  /** What one with `inbound` gains, which is called with `$open`. Its `error` lacks the declared errors. */
+  twoWay: unknown
   /** What each group gains, and the root. */
   group: unknown
 }
 
 /**
  * Makes the methods of one name, which all start with `$`. It is also asked about groups, and a client cannot tell a
- * procedure from a stream, so it returns the methods of all three and `Types` says which belong where.
+ * procedure from a stream, so it returns the methods of every kind and `Types` says which belong where.
  *
  * @example
  * const cached: Plugin<Cached> = ({ callable }) => ({ $cached: memoize(callable) })
  */
 export interface Plugin<Types extends PluginTypes = PluginTypes> {
-  (target: PluginTarget): (Types['procedure'] & Types['stream'] & Types['group'] & object) | undefined
+  (target: PluginTarget): (Types['procedure'] & Types['stream'] & Types['twoWay'] & Types['group'] & object) | undefined
   readonly '~types'?: Types
 }
 

@@ -17,6 +17,7 @@ export interface ValidateTypes extends PluginTypes {
   procedure: Validate<'$validateParams', this['entry'], 'params'> &
     Validate<'$validateResult', this['entry'], 'response'>
   stream: Validate<'$validateParams', this['entry'], 'params'> & Validate<'$validateEvent', this['entry'], 'response'>
+  twoWay: this['entry'] extends { stream: true } ? this['stream'] : this['procedure']
 }
 
 /** Dates and bigints may also be spelled as JSON spells them, so that what `fetch` got can be checked. */

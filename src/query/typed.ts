@@ -125,7 +125,9 @@ type QueriesOf<T> = '$safe' extends keyof T
     : never
   : T extends StreamClient<infer Params, infer Event, infer Errors, infer _Kind, infer Transport>
     ? StreamQueries<Params, Event, CallError<Errors>, Transport>
-    : Queries<T>
+    : '$open' extends keyof T
+      ? unknown
+      : Queries<T>
 
 /** What `createQueries` makes of a client. */
 export type Queries<C> = {

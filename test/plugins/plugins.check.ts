@@ -1,10 +1,11 @@
 // Compiled by types.test.ts, and never run.
 import { useQuery } from '@tanstack/react-query'
 import { createRouter } from 'edgemux'
-import { createClient } from 'edgemux/client'
+import { createClient, defineContract } from 'edgemux/client'
 import { extend, type Plugin, type PluginTypes, urlPlugin, validatePlugin } from 'edgemux/plugins'
 import { createQueries, type ErrorOf, queryPlugin } from 'edgemux/query'
 import { expectTypeOf } from 'vitest'
+import * as z from 'zod'
 import { connect, contract, table } from './app.ts'
 
 type Book = { bookId: string; at: Date; sold: bigint }
@@ -49,6 +50,17 @@ export async function laterWins(): Promise<void> {
     expectTypeOf([get.$say, get.$kept, get.$safe] as const).toEqualTypeOf<readonly [() => string, boolean, number]>()
     expectTypeOf(await get({ bookId: '7' })).toEqualTypeOf<Book>()
   }
+}
+
+export async function twoWayCalls(): Promise<void> {
+  const entry = { inbound: z.int32(), response: z.string() }
+  const talks = defineContract({ sum: entry, shout: { ...entry, stream: true } })
+  const plain = createClient<typeof talks>({ baseUrl: '' })
+  const { sum, shout } = extend(plain, talks, validatePlugin(), queryPlugin(), ({ name }) => ({ $name: name }))
+  expectTypeOf(sum.$open).toEqualTypeOf(plain.sum.$open)
+  expectTypeOf([sum.$name, await sum.$validateResult(''), await shout.$validateEvent('')]).toEqualTypeOf<string[]>()
+  // @ts-expect-error: it is not a query
+  sum.$queryOptions
 }
 
 export function unknownKinds(made: { talk: { $novel(): 1 } }): void {

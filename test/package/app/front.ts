@@ -1,7 +1,8 @@
 // A user's front end, which has only the types of the server.
 import { createClient } from 'edgemux/client'
-import { createQueries } from 'edgemux/query'
-import type { contract } from './contract.ts'
+import { extend, urlPlugin, validatePlugin } from 'edgemux/plugins'
+import { createQueries, queryPlugin } from 'edgemux/query'
+import { contract } from './contract.ts'
 import type { router } from './router.ts'
 
 export const client = createClient<typeof router>({ baseUrl: '/rpc' })
@@ -31,3 +32,8 @@ export const queries = createQueries(client)
 export const bookOptions = queries.books.getBook.$queryOptions({ bookId: '7' })
 export const countOptions = queries.count.$streamOptions({ to: 3 })
 export const helloOptions = queries.sayHello.$mutationOptions()
+
+export const extended = extend(client, contract, queryPlugin(), urlPlugin(), validatePlugin())
+export const { getBook } = extended.books
+export const address: string = getBook.$restUrl({ bookId: '7' })
+export const checked: Promise<{ n: number }> = extend(contract, validatePlugin()).count.$validateEvent({})
