@@ -27,6 +27,11 @@ export type OptionsParameter<T, Options> = object extends AppOf<T>['Context']
   ? [options?: Options]
   : [options: Options & { context: unknown }]
 
+export function isListed(origin: string, origins: Origins): boolean {
+  if (typeof origins === 'function') return origins(origin)
+  return origins.some((listed) => listed === '*' || listed.replace(/\/$/, '') === origin)
+}
+
 /** Throws a 403 for a request that a page on another origin sent. */
 export function checkOrigin(request: Request, origins: Origins = []): void {
   const origin = request.headers.get('origin')
@@ -34,8 +39,7 @@ export function checkOrigin(request: Request, origins: Origins = []): void {
   const own = new URL(request.url).origin
   // Behind a proxy that ends TLS, an https page reaches its own server over http.
   if (origin === own || origin === own.replace(/^http:/, 'https:')) return
-  const allows = (listed: string): boolean => listed === '*' || listed.replace(/\/$/, '') === origin
-  if (typeof origins === 'function' ? origins(origin) : origins.some(allows)) return
+  if (isListed(origin, origins)) return
   throw new RpcError(403, `The origin ${clip(origin)} is not allowed: list it in the adapter's origins`)
 }
 

@@ -167,9 +167,10 @@ export function createJsonSchemaWriter(names: TypeNames, dialect: 'openapi' | 's
     if (members.every(isBareLiteral)) return literalOf(members.flatMap((part) => ('values' in part ? part.values : [])))
 
     const schemas = members.map((member) => write(member, place))
-    if (schemas.length === 1) return schemas[0] as JsonSchema
+    const distinct = [...new Map(schemas.map((schema) => [JSON.stringify(schema), schema])).values()]
+    if (distinct.length === 1) return distinct[0] as JsonSchema
     const variants = variantsOf(members, tag)
-    if (!variants) return { anyOf: schemas }
+    if (!variants) return { anyOf: distinct }
     if (dialect !== 'openapi' || !schemas.every(({ $ref }) => $ref)) return { oneOf: schemas }
     const mapping = [...variants.members].map(([value, member]) => [value, schemas[members.indexOf(member)]?.$ref])
     return { oneOf: schemas, discriminator: { propertyName: variants.tag, mapping: Object.fromEntries(mapping) } }

@@ -6,15 +6,21 @@ import { writeFailure } from '../../router/failure-reply.ts'
 import { type Limits, overLimit } from '../../router/limits.ts'
 import type { Router } from '../../router/router.ts'
 import { parseJson } from '../../schema/values/reader.ts'
-import { type AdapterOptions, checkHeaderBytes, checkOrigin, type OptionsParameter, statusOf } from '../admission.ts'
+import { type AdapterOptions, checkHeaderBytes, type OptionsParameter, statusOf } from '../admission.ts'
 import { discardBody, readBody } from '../http/body.ts'
 import { addRoute } from '../mount.ts'
+import { createHostCheck, type Hosts } from './hosts.ts'
 import { answer, type Offer } from './server.ts'
 import { toolsOf } from './tools.ts'
 
 export interface McpAdapterOptions<T = unknown> extends AdapterOptions<T> {
   /** Default `/mcp`. */
   path?: string
+  /**
+   * The names by which this server is reached. Any other `Host` gets 403. Default: all, except that a page on plain HTTP
+   * must be at `localhost`, at an IP address or in `origins`.
+   */
+  hosts?: Hosts
   /** Guidance on the server as a whole. Default: the router's `info.description`. */
   instructions?: string
 }
@@ -46,7 +52,8 @@ function notAllowed(c: Context): RpcError {
 export function mcpAdapter<T>(router: Router<T>, ...options: OptionsParameter<T, McpAdapterOptions<T>>): Hono
 export function mcpAdapter(router: Router, options: McpAdapterOptions = {}): Hono {
   const { info, limits } = router
-  const { origins, context, path = '/mcp', instructions = info.description } = options
+  const { hosts, origins, context, path = '/mcp', instructions = info.description } = options
+  const checkHost = createHostCheck(hosts, origins)
   const offer: Offer = {
     info: { name: info.title ?? 'edgemux', version: info.version ?? '0' },
     instructions,
@@ -72,7 +79,7 @@ export function mcpAdapter(router: Router, options: McpAdapterOptions = {}): Hon
     let code: number = INVALID_REQUEST
     try {
       checkHeaderBytes(request, limits)
-      checkOrigin(request, origins)
+      checkHost(request)
       if (request.method !== 'POST') throw notAllowed(c)
       const ctx = await context?.(c)
       const text = await readBody(c.req, limits)

@@ -2,7 +2,7 @@ import type { Tool } from '@modelcontextprotocol/server'
 import type { McpOptions } from '../../router/procedure.ts'
 import type { ProcedureInfo } from '../../router/table.ts'
 import { compact } from '../../schema/documents/facets.ts'
-import { toJsonSchema } from '../../schema/documents/json-schema.ts'
+import { type JsonSchema, toJsonSchema } from '../../schema/documents/json-schema.ts'
 import {
   admitsUndefined,
   formsOf,
@@ -13,6 +13,7 @@ import {
 } from '../../schema/documents/structure.ts'
 import { locateSchema, type Use } from '../../schema/documents/type-names.ts'
 import type { Shape } from '../../schema/shapes/shape.ts'
+import { argumentsSchemaOf } from './arguments.ts'
 
 /** A procedure as a tool. MCP's arguments and results are objects, so any other value travels under a key. */
 export interface ProcedureTool {
@@ -31,7 +32,7 @@ const TOOL_NAME = /^[\w.-]{1,128}$/
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
 
-const schemaOf = (use: Use): Tool['inputSchema'] => ({ ...toJsonSchema(use), type: 'object' })
+const asRoot = (schema: JsonSchema): Tool['inputSchema'] => ({ ...schema, type: 'object' })
 
 function wrapped(shape: Shape, key: string, optional: boolean): Shape {
   return { kind: 'object', fields: new Map([[key, { shape, optional }]]), rest: undefined, strict: false }
@@ -42,11 +43,10 @@ function inputOf({ name, params }: ProcedureInfo): [Use | undefined, ProcedureTo
   if (!use || (use.shape && isNothing(use.shape))) return [undefined, () => undefined]
   const { shape = { kind: 'any' } } = use
   const present = presentOf(shape)
-  if (!present.every((part) => part.kind === 'any' || isObjectShape(part))) {
+  if (!present.length || !present.every((part) => part.kind === 'any' || isObjectShape(part))) {
     return [{ ...use, shape: wrapped(shape, 'params', mayBeAbsent(shape)) }, (args) => args?.params]
   }
-  const isWhole = present.length === formsOf(shape).length
-  return [isWhole ? use : { ...use, shape: { kind: 'union', members: present } }, (args) => args]
+  return [use, (args) => args]
 }
 
 function outputOf({ name, response }: ProcedureInfo): [Use | undefined, ProcedureTool['contentOf']] {
@@ -73,8 +73,8 @@ function toolOf(procedure: ProcedureInfo): ProcedureTool {
       name,
       title,
       description: [description, note].filter(Boolean).join('\n\n') || undefined,
-      inputSchema: input ? schemaOf(input) : { type: 'object', properties: {} },
-      outputSchema: output && schemaOf(output),
+      inputSchema: asRoot(input ? argumentsSchemaOf(input) : { properties: {} }),
+      outputSchema: output && asRoot(toJsonSchema(output)),
       annotations: compact({
         readOnlyHint: options.readOnly ?? method === 'get',
         destructiveHint: options.destructive,
