@@ -10,7 +10,10 @@ export async function startNode(router, options = {}) {
   const app = new Hono().route('/rpc', httpAdapter(router, { origins: options.origins, context: options.context }))
   const server = serve({ fetch: app.fetch, hostname: '127.0.0.1', port: 0, overrideGlobalObjects: false })
   const sockets = nodeAdapter({ hooks: wsHooks(router, options) })
-  server.on('upgrade', sockets.handleUpgrade)
+  server.on('upgrade', (request, socket, head) => {
+    socket.on('error', () => socket.destroy())
+    sockets.handleUpgrade(request, socket, head)
+  })
   await once(server, 'listening')
   return {
     origin: `http://127.0.0.1:${server.address().port}`,

@@ -18,7 +18,11 @@ export interface WsHooksOptions<T = unknown> extends AdapterOptions<T, Request>,
  *
  * @example
  * const sockets = nodeAdapter({ hooks: wsHooks(router) })
- * server.on('upgrade', sockets.handleUpgrade)
+ * server.on('upgrade', (request, socket, head) => {
+ *   // Without this, a client that resets its connection during the upgrade ends the process.
+ *   socket.on('error', () => socket.destroy())
+ *   sockets.handleUpgrade(request, socket, head)
+ * })
  */
 export function wsHooks<T>(router: Router<T>, ...options: OptionsParameter<T, WsHooksOptions<T>>): Partial<Hooks>
 export function wsHooks(router: Router, options: WsHooksOptions = {}): Partial<Hooks> {
