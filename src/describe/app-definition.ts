@@ -25,6 +25,8 @@ export interface ProcedureDefinition {
 export interface AppDefinition {
   schemaVersion: '0.0.8'
   info: RouterInfo
+  /** All that its procedures are offered over. Older definitions lack it. */
+  transports?: string[]
   procedures: Record<string, ProcedureDefinition>
   definitions: Record<string, TypeDefinition>
 }
@@ -41,8 +43,8 @@ function methodOf({ procedure, params }: Subject): Method {
  * @example
  * await writeFile('app.json', JSON.stringify(toAppDefinition(router, { basePath: '/rpc' })))
  */
-export function toAppDefinition(router: Router, options: DocumentOptions = {}): AppDefinition {
-  const { subjects, names, basePath } = subjectsOf(router, options, 'App definition')
+export function toAppDefinition(router: Router, options: DocumentOptions = {}): Required<AppDefinition> {
+  const { subjects, names, basePath, warnOfNoResponse } = subjectsOf(router, options, 'App definition')
   const definitions = new Map<string, TypeDefinition>()
 
   /** Adds the type of `use` to the definitions and gives its key, or warns of `loss` and gives nothing. */
@@ -82,7 +84,6 @@ export function toAppDefinition(router: Router, options: DocumentOptions = {}): 
       if (!params) return []
     }
     const loss = `generated clients get no ${stream ? 'event data' : 'result'}`
-    if (!subject.response) subject.warn(`it has no response schema, so ${loss}. If there is none, say so with z.void()`)
     const definition = compact({
       path: basePath + path,
       transport,
@@ -99,5 +100,13 @@ export function toAppDefinition(router: Router, options: DocumentOptions = {}): 
   }
 
   const procedures = Object.fromEntries(mapByName(subjects, entriesOf).flat())
-  return { schemaVersion: '0.0.8', info: { ...router.info }, procedures, definitions: Object.fromEntries(definitions) }
+  warnOfNoResponse(subjects.filter(({ procedure }) => Object.hasOwn(procedures, procedure.name)))
+  const transports = [...new Set(Object.values(procedures).flatMap((procedure) => procedure.transports))].sort()
+  return {
+    schemaVersion: '0.0.8',
+    info: { ...router.info },
+    transports,
+    procedures,
+    definitions: Object.fromEntries(definitions),
+  }
 }

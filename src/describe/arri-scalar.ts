@@ -40,6 +40,8 @@ function spansOf(shape: Shape): Span[] {
   return [{ kind: shape.kind, min, max, integer, single: format === 'float' }]
 }
 
+export const areIntegers = (shapes: Shape[]): boolean => shapes.flatMap(spansOf).every((span) => span.integer)
+
 /** The narrowest of Arri's scalar types that holds every value of `shapes`, if one does. */
 export function scalarTypeOf(shapes: Shape[]): ScalarType | undefined {
   const spans = shapes.flatMap(spansOf)

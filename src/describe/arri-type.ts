@@ -10,7 +10,7 @@ import {
 } from '../schema/documents/structure.ts'
 import { pascalCase, type TypeNames } from '../schema/documents/type-names.ts'
 import type { Field, ObjectShape, Shape, Side } from '../schema/shapes/shape.ts'
-import { type ScalarType, scalarTypeOf } from './arri-scalar.ts'
+import { areIntegers, type ScalarType, scalarTypeOf } from './arri-scalar.ts'
 
 /** An Arri type definition. It has the keys of one form, or none for a value of any type. */
 export interface TypeDefinition {
@@ -167,6 +167,11 @@ export function toArriType(root: Shape, start: Place, { names, side, warn }: Wri
     const values = present.flatMap((part) => (part.kind === 'literal' ? part.values : 0)).filter((one) => one != null)
     if (only && values.every((value) => typeof value === 'string')) return { enum: [...new Set(values)] }
     const type = scalarTypeOf(present)
+    if (type === 'float64' && areIntegers(present)) {
+      warn(
+        `${place.path} is an integer that can pass 32 bits, so it is described as float64. Use z.int32() or z.int64()`,
+      )
+    }
     if (type) return { type }
     if (present.some(({ kind }) => kind === 'any')) return {}
     if (!only) return widen(place, 'never more than null')

@@ -47,7 +47,7 @@ function eventsOf(data: JsonSchema | undefined, needsData: boolean, failure: Jso
     oneOf: [
       eventOf({ const: 'message' }, { id, ...(data && { data }) }, needsData ? ['data'] : []),
       eventOf({ const: 'error' }, { data: failure }, ['data']),
-      eventOf({ enum: ['start', 'heartbeat', 'reopen', 'done'] }, { id }, []),
+      eventOf({ enum: ['start', 'heartbeat', 'reopen', 'end', 'done'] }, { id }, []),
     ],
   }
 }

@@ -3,8 +3,9 @@ import type { Router } from '../router/router.ts'
 import type { ProcedureInfo } from '../router/table.ts'
 import { compact } from '../schema/documents/facets.ts'
 import { createJsonSchemaWriter, type JsonSchema } from '../schema/documents/json-schema.ts'
-import { contains } from '../schema/shapes/shape.ts'
-import { type OperationRequest, type Parameter, requestOf } from './openapi-request.ts'
+import { isListOfItself, isNullable } from '../schema/documents/structure.ts'
+import { alternativesOf, contains, type Shape } from '../schema/shapes/shape.ts'
+import { methodOf, type OperationRequest, type Parameter, requestOf } from './openapi-request.ts'
 import { failureSchema, type OperationResponse, responsesOf } from './openapi-responses.ts'
 import { type DocumentOptions, mapByName, type Subject, subjectsOf } from './subjects.ts'
 
@@ -54,6 +55,13 @@ const LAST_EVENT_ID: Parameter = {
 
 const keysOf = (path: string): string[] => path.match(/(?<=:)\w+/g) ?? []
 
+/** Whether it is a list of every kind of JSON value, as the one in `z.json()` is. */
+function holdsAnyJson(list: Shape): boolean {
+  if (list.kind !== 'array' || !list.rest || !isNullable(list.rest)) return false
+  const items = alternativesOf(list.rest)
+  return ['string', 'number', 'boolean', 'array', 'object'].every((kind) => items.some((item) => item.kind === kind))
+}
+
 function tagsOf({ name, tags }: ProcedureInfo): string[] {
   return tags ? [...tags] : name.includes('.') ? [name.slice(0, name.lastIndexOf('.'))] : []
 }
@@ -66,8 +74,9 @@ function tagsOf({ name, tags }: ProcedureInfo): string[] {
  */
 export function toOpenApi(router: Router, options: OpenApiOptions = {}): OpenApiDocument {
   const { servers, securitySchemes, security } = options
-  const { subjects, names, basePath } = subjectsOf(router, options, 'OpenAPI')
-  const writer = createJsonSchemaWriter(names, 'openapi')
+  const { subjects, names, basePath, warnOfNoResponse } = subjectsOf(router, options, 'OpenAPI')
+  // The types that openapi-typescript writes for a list of itself do not compile.
+  const writer = createJsonSchemaWriter(names, 'openapi', isListOfItself)
   const failure = names.claim('RpcError')
   /** OpenAPI takes `/books/{id}` and `/books/{bookId}` for one path, so the first spelling serves both. */
   const spellings = new Map<string, string>()
@@ -80,16 +89,14 @@ export function toOpenApi(router: Router, options: OpenApiOptions = {}): OpenApi
 
   function operationsOf(subject: Subject): [path: string, method: Method, operation: Operation][] {
     const { procedure, params, response, errors, warn } = subject
-    const { name, path, restPath = path, method, description, deprecated, transports } = procedure
-    if (!transports.includes('http')) {
-      warn(`it is offered only over ${transports.join(' and ')}, so it is left out`)
-      return []
-    }
-    if (!response) warn('it has no response schema, so its response is described as any value')
+    const { name, path, restPath = path, description, deprecated } = procedure
     for (const use of [params, response, ...errors.values()]) {
       if (use && !use.shape) warn(`the schema of ${use.where} offers no Standard JSON Schema, so any value is allowed`)
       if (use?.shape && contains(use.shape, ({ kind }) => kind === 'opaque')) {
         warn(`a part of ${use.where} is made by a transform or a custom check, so it is described as any value`)
+      }
+      if (use?.shape && contains(use.shape, (part) => isListOfItself(part) && !holdsAnyJson(part))) {
+        warn(`a list in ${use.where} is recursive without an object, so its items are described as any value`)
       }
     }
 
@@ -101,7 +108,8 @@ export function toOpenApi(router: Router, options: OpenApiOptions = {}): OpenApi
       const spelling = spellings.get(pattern) ?? route
       spellings.set(pattern, spelling)
       const pathKeys = new Map(keysOf(route).map((key, at) => [key, keysOf(spelling)[at] as string]))
-      const { parameters, requestBody } = requestOf(subject, pathKeys, writer)
+      const method = route === path ? methodOf(subject) : procedure.method
+      const { parameters, requestBody } = requestOf(subject, method, pathKeys, writer)
       if (procedure.stream) parameters.push(LAST_EVENT_ID)
       const operation = compact({
         operationId: route === path ? name : `${name}.rest`,
@@ -117,9 +125,15 @@ export function toOpenApi(router: Router, options: OpenApiOptions = {}): OpenApi
     })
   }
 
+  const served = subjects.filter(({ procedure: { transports }, warn }) => {
+    if (!transports.includes('http')) warn(`it is offered only over ${transports.join(' and ')}, so it is left out`)
+    return transports.includes('http')
+  })
+  warnOfNoResponse(served)
+
   const paths: OpenApiDocument['paths'] = {}
   const tags = new Map(options.tags?.map((tag) => [tag.name, tag]))
-  for (const [path, method, operation] of mapByName(subjects, operationsOf).flat()) {
+  for (const [path, method, operation] of mapByName(served, operationsOf).flat()) {
     paths[path] = { ...paths[path], [method]: operation }
     for (const name of operation.tags ?? []) if (!tags.has(name)) tags.set(name, { name })
   }

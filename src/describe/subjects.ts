@@ -28,6 +28,8 @@ export interface Subjects {
   names: TypeNames
   /** Without a trailing slash. */
   basePath: string
+  /** Warns once of all in `described` that have no response schema. */
+  warnOfNoResponse(described: Subject[]): void
 }
 
 export function warnOnConsole(message: string): void {
@@ -53,9 +55,24 @@ export function subjectsOf(router: Router, options: DocumentOptions, title: stri
     }
   }
 
+  function warnOfNoResponse(described: Subject[]): void {
+    const named = described.filter(({ response }) => !response).map(({ procedure }) => `"${procedure.name}"`)
+    if (!named.length) return
+    const lead = named.length > 1 ? `procedures ${named.join(', ')}: they have` : `procedure ${named[0]}: it has`
+    onWarning(
+      `${title}, ${lead} no response schema, so generated clients get no result or event of a known type. ` +
+        'Add a response, or z.void() where there is none',
+    )
+  }
+
   const subjects = router.procedures.filter((procedure) => include(procedure)).map(subjectOf)
   const uses = subjects.flatMap(({ params, response, errors }) => [params ?? [], response ?? [], ...errors.values()])
-  return { subjects, names: nameTypes(uses.flat()), basePath: `/${basePath}/`.replace(/\/+/g, '/').slice(0, -1) }
+  return {
+    subjects,
+    names: nameTypes(uses.flat()),
+    basePath: `/${basePath}/`.replace(/\/+/g, '/').slice(0, -1),
+    warnOfNoResponse,
+  }
 }
 
 /**

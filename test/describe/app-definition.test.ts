@@ -4,7 +4,7 @@ import * as v from 'valibot'
 import { describe, expect, test } from 'vitest'
 import * as z from 'zod'
 import * as mini from 'zod/mini'
-import { definitionOf, procedure, rpc } from './documents.ts'
+import { definitionOf, openApiOf, procedure, rpc } from './documents.ts'
 
 const Empty = z.object({})
 const STRING = { type: 'string' }
@@ -22,7 +22,6 @@ function fieldOf(field) {
 
 describe('a field', () => {
   test.each([
-    ['an unbounded integer', z.int(), { type: 'float64' }],
     ['a percentage', z.int().min(0).max(100), { type: 'int8' }],
     ['open bounds', z.int().gt(-1).lt(256), { type: 'uint8' }],
     ['one past a byte', z.int().min(0).max(256), { type: 'int16' }],
@@ -78,6 +77,8 @@ describe('a field', () => {
       {},
     ],
     ['a union without a string tag', z.json(), { isNullable: true }],
+    ['an integer that can pass 32 bits', z.int(), { type: 'float64' }],
+    ['an integer that can pass 32 bits', z.int().min(0).nullable(), { type: 'float64', isNullable: true }],
     ['a tuple', z.tuple([z.string()]), { elements: {} }],
     ['made by a transform or a custom check', z.string().transform((text) => text.length), {}],
     ['an intersection of more than objects', z.string().and(z.email()), {}],
@@ -180,6 +181,17 @@ describe('a procedure', () => {
       expect.stringContaining('params has over 50000 parts, so the procedure is left out'),
     ])
   })
+})
+
+test('the definition lists the transports of the procedures in it', () => {
+  const table = { a: procedure({ transport: 'ws', mcp: true }), b: procedure({ transport: ['port', 'http'] }) }
+  expect(definitionOf(table).transports).toEqual(['http', 'port', 'ws'])
+  expect(definitionOf(table, { include: ({ name }) => name === 'a' }).transports).toEqual(['ws'])
+})
+
+test.for([definitionOf, openApiOf])('one warning names all procedures without a response (%#)', (documentOf) => {
+  const table = { a: procedure(), b: procedure({ response: z.void() }), c: { d: rpc.stream({ async *handler() {} }) } }
+  expect(documentOf(table).warnings).toEqual([expect.stringContaining('procedures "a", "c.d": they have no response')])
 })
 
 test.each([

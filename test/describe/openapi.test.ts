@@ -100,7 +100,7 @@ test('params are split among the path, the query and the body', () => {
   expect(put.requestBody.content['application/json'].schema.required).toEqual(['at', 'copies'])
   expect(parametersOf(paths['/rpc/search'].get)).toEqual(['query text', 'query tags?', 'query limit?', 'query since?'])
   expect(paths['/rpc/search'].get.parameters[0].description).toBe('Words to find')
-  expect(parametersOf(paths['/rpc/filter'].get)).toEqual(['query $json'])
+  expect(Object.keys(paths['/rpc/filter'])).toEqual(['post'])
   expect(parametersOf(paths['/rpc/watch'].get)).toEqual(['header Last-Event-ID?'])
 })
 
@@ -129,6 +129,16 @@ test('what cannot be described gets a warning', async () => {
   ])
 })
 
+test('a list of itself holds any values, with a warning unless it did already', () => {
+  const Nest = z.array(z.lazy(() => Nest))
+  const { paths, warnings } = openApiOf({
+    nest: procedure({ response: Nest }),
+    json: procedure({ response: z.json() }),
+  })
+  expect(paths['/nest'].post.responses[200].content['application/json'].schema).toEqual({ type: 'array', items: {} })
+  expect(warnings).toEqual([expect.stringContaining('a list in the response of nest is recursive without an object')])
+})
+
 describe('real responses', () => {
   let server
   beforeAll(async () => {
@@ -143,7 +153,7 @@ describe('real responses', () => {
     [200, 'put', '/books/{bookId}', '/books/7', { at, copies: '1' }],
     [200, 'get', '/search', '/search?text=a'],
     [200, 'get', '/search', `/search?text=a&tags=b&tags=c&since=${at}`],
-    [200, 'get', '/filter', `/filter?$json=${JSON.stringify({ filter: { before: at } })}`],
+    [200, 'post', '/filter', '/filter', { filter: { before: at } }],
     [400, 'put', '/books/{bookId}', '/books/7', {}],
     [404, 'get', '/books/{bookId}', '/books/gone'],
     [404, 'get', '/books/{bookId}', '/books/plain'],

@@ -52,7 +52,12 @@ describe.skipIf(!hasVectors)("Arri's app definition (skipped where ../shared/arr
 
     const { schemaVersion, info, procedures } = expected()
     for (const entry of Object.values(procedures)) entry.transports = [entry.transport]
-    expect({ ...actual, definitions: undefined }).toEqual({ schemaVersion, info, procedures })
+    expect({ ...actual, definitions: undefined }).toEqual({
+      schemaVersion,
+      info,
+      transports: ['http', 'ws'],
+      procedures,
+    })
   })
 })
 

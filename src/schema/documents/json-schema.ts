@@ -48,8 +48,15 @@ function literalOf(values: unknown[]): JsonSchema {
   return distinct.length > 1 ? { type, enum: distinct } : { type, const: distinct[0] }
 }
 
-/** Writes shapes as the JSON that is on the wire. `dialect` says where definitions are kept. */
-export function createJsonSchemaWriter(names: TypeNames, dialect: 'openapi' | 'standalone'): JsonSchemaWriter {
+/**
+ * Writes shapes as the JSON that is on the wire. `dialect` says where definitions are kept, and `hidesItems` picks lists
+ * to write as holding any values.
+ */
+export function createJsonSchemaWriter(
+  names: TypeNames,
+  dialect: 'openapi' | 'standalone',
+  hidesItems?: (list: Shape) => boolean,
+): JsonSchemaWriter {
   const definitions = new Map<string, JsonSchema>()
   const begun = new Set<string>()
   const refTo = (name: string): JsonSchema => ({
@@ -114,6 +121,7 @@ export function createJsonSchemaWriter(names: TypeNames, dialect: 'openapi' | 's
       case 'never':
         return NEVER
       case 'array':
+        if (hidesItems?.(shape)) return { type: 'array', items: {}, ...limits }
         return { ...arrayForm(shape.leading, shape.rest, place), ...limits }
       case 'object':
         return { ...objectForm(shape, place), ...limits }

@@ -88,6 +88,13 @@ export function variantsOf(shapes: Shape[], declared?: string): Variants | undef
 export const isScalar = (shape: Shape): boolean =>
   alternativesOf(shape).every(({ kind }) => /^(string|number|boolean|date|bigint|literal|never)$/.test(kind))
 
+/** Whether a shape is a list that holds itself with no object between. */
+export function isListOfItself(shape: Shape): boolean {
+  const reached = new Set(shape.kind === 'array' ? childrenOf(shape) : [])
+  for (const next of reached) if (!isObjectShape(next)) for (const child of childrenOf(next)) reached.add(child)
+  return reached.has(shape)
+}
+
 /** Whether a call may have no params. They are then read as `undefined` where the schema takes that, else as `{}`. */
 export function mayBeAbsent(shape: Shape): boolean {
   const needsNothing = (part: Shape): boolean =>

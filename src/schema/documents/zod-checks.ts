@@ -15,7 +15,7 @@ export interface Constraints {
   minItems?: number
   maxItems?: number
   uniqueItems?: boolean
-  propertyNames?: { enum?: string[] }
+  propertyNames?: Constraints & { enum?: string[] }
   /** Keys that a record must have. */
   required?: string[]
   /** For a record that lets the keys that it does not know pass with any value. */
