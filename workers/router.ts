@@ -46,6 +46,7 @@ const board = {
   removeNote: signedIn.procedure({
     description: 'Takes down a note. Only its author may.',
     params: z.object({ room: Room, id: Note.shape.id }),
+    response: z.void(),
     errors: { 403: z.object({ author: z.string() }), 404: z.object({ id: z.string() }) },
     async handler({ params: { room, id }, ctx, env, fail }) {
       const stub = env.BOARDS.getByName(room)
