@@ -2,7 +2,7 @@ export { defineContract } from './client/contract.ts'
 export { RpcError } from './messages/error.ts'
 export type { Caller, Dispatched, RpcRequest } from './router/adapter.ts'
 export { createRpc } from './router/builder.ts'
-export type { Builder, HandlerArgument } from './router/builder-types.ts'
+export type { Builder, HandlerArgument, ProcedureMaker, StreamMaker } from './router/builder-types.ts'
 export type { Contract } from './router/contract.ts'
 export type { Ending } from './router/ending.ts'
 export { type WithId, withId } from './router/events.ts'
@@ -10,12 +10,15 @@ export type { Limits } from './router/limits.ts'
 export type {
   App,
   ErrorSchemas,
+  FlowOf,
   HandlerContext,
   InnerStream,
   Meta,
   Method,
   Middleware,
   MiddlewareContext,
+  Nothing,
+  NothingAdded,
   Passed,
   Procedure,
 } from './router/procedure.ts'

@@ -21,7 +21,9 @@ import type {
 // conditional in them counts. test/budgets holds the total.
 
 type None = Record<never, never>
-type Awaitable<T> = T | PromiseLike<T>
+/** With `Promise` named, the compiler reports a wrong result by its type argument, and not through `then`. */
+type Awaitable<T> = T | Promise<T> | PromiseLike<T>
+type Yielded<Event> = Event | WithId<Event>
 type Merge<Old, New> = keyof Old & keyof New extends never ? Old & New : Omit<Old, keyof New> & New
 type EventOf<T> = T extends WithId<infer Event> ? Event : T
 
@@ -56,13 +58,14 @@ type Sent<R> = R extends { input: unknown }
     ? Response
     : Input<{ '~standard': R }, unknown>
 type ResultFor<R, Plain> = R extends undefined ? Plain : Awaitable<Sent<R>>
-type EventsFor<R, Plain> = Awaitable<AsyncIterable<R extends undefined ? Plain : Sent<R> | WithId<Sent<R>>>>
+type EventsFor<R, Plain> = Awaitable<AsyncIterable<R extends undefined ? Plain : Yielded<Sent<R>>>>
 type Arrives<R> = R extends { output: unknown }
   ? R['output']
   : R extends boolean
     ? Response
     : Received<{ '~standard': R }>
 
+/** A string in place of an option's type is advice, which the compiler quotes to whoever made that mistake. */
 interface Implemented<P, R, E, M, T, I, H, Argument, Result> extends Details {
   /** Without it the procedure takes no params. */
   params?: P
@@ -70,18 +73,22 @@ interface Implemented<P, R, E, M, T, I, H, Argument, Result> extends Details {
   response?: ResponseSchema<R>
   errors?: E
   /** Makes it two-way: validates each event that the caller sends after the params. It then needs a socket. */
-  inbound?: I
+  inbound?: I & AnySchema
   /** Streams the HTTP request's body to the handler. Params are then in the query or the path. */
-  body?: I
+  body?: I extends AnySchema ? 'body takes { maxBytes }, and no inbound beside it. A schema goes in params' : I
   /** Validates request headers, by their lower-case names. */
   headers?: H
   /** The handler returns a `Response`, and the client gets one. It then needs HTTP. */
-  raw?: R & true
+  raw?: R extends object ? 'A raw procedure has no response schema' : R extends boolean ? true : R
   /** An HTTP method that it answers beside POST. */
   method?: M
   /** Default: the router's `defaultTransport`. */
   transport?: T | readonly T[]
   handler: (call: Argument) => Result
+  /** @deprecated Not an option: write `params`. */
+  input?: P extends undefined ? 'Write params in place of input' : unknown
+  /** @deprecated Not an option: write `response`. */
+  output?: R extends undefined ? 'Write response in place of output' : unknown
 }
 
 type Literals = '' | 0 | 0n | boolean | [Literals] | Literals[] | { [key: string]: Literals }
@@ -105,12 +112,82 @@ interface ElseWiden {
   handler: never
 }
 
+/** Where `handler` is misspelt, the compiler infers nothing from `Implemented`, and without this blames the schemas. */
+interface Schemas<P, R> {
+  params?: P
+  response?: ResponseSchema<R>
+}
+
+type AsJson<Result> =
+  Result extends AsyncIterable<unknown>
+    ? { 'This handler gives events: make it with rpc.stream()': never }
+    : Json<Result>
+
 /** Params that need a date or bigint revived, from a library that cannot say where they are, make no procedure. */
 type IfReadable<P, Made> = P extends Transparent | undefined
   ? Made
   : [Input<P>] extends [Json<Input<P>>]
     ? Made
-    : 'This library cannot say where the dates and bigints of params are: take a string and transform it'
+    : 'This schema library cannot say where its dates and bigints are: use Zod 4, or take a string and transform it'
+
+// A module that exports one of these functions and emits declarations must be able to name its type.
+
+/** A builder's `procedure`. */
+export type ProcedureMaker<A extends App, Ctx, Shared> = <
+  Result,
+  P extends AnySchema | undefined = undefined,
+  R = undefined,
+  E extends ErrorSchemas = None,
+  M extends Method = 'post',
+  T extends string = never,
+  I extends AnySchema | BodyOptions | undefined = undefined,
+  H extends AnySchema | undefined = undefined,
+>(
+  options:
+    | Implemented<P, R, E, M, T, I, H, HandlerArgument<P, E, A, Ctx, Shared, I, H>, ResultFor<R, Result>>
+    | KeepLiterals<HandlerArgument<P, E, A, Ctx, Shared, I, H>, LiteralsFor<R>>
+    | (ElseWiden & Schemas<P, R>),
+) => IfReadable<
+  P,
+  Procedure<
+    Input<P, undefined>,
+    R extends undefined ? (Result extends JsonValue ? Result : AsJson<Awaited<Result>>) : Arrives<R>,
+    Merge<Shared, E>,
+    M,
+    T,
+    A,
+    FlowOf<I>
+  >
+>
+
+/** A builder's `stream`. */
+export type StreamMaker<A extends App, Ctx, Shared> = <
+  Event,
+  P extends AnySchema | undefined = undefined,
+  R = undefined,
+  E extends ErrorSchemas = None,
+  M extends Method = 'post',
+  T extends string = never,
+  I extends AnySchema | BodyOptions | undefined = undefined,
+  H extends AnySchema | undefined = undefined,
+>(
+  options:
+    | (Implemented<P, R, E, M, T, I, H, HandlerArgument<P, E, A, Ctx, Shared, I, H>, EventsFor<R, Event>> &
+        StreamOptions & { stream?: true; raw?: never })
+    | KeepLiterals<HandlerArgument<P, E, A, Ctx, Shared, I, H>, LiteralEventsFor<R>>
+    | (ElseWiden & Schemas<P, R>),
+) => IfReadable<
+  P,
+  Procedure<
+    Input<P, undefined>,
+    R extends undefined ? Json<EventOf<Event>> : Arrives<R>,
+    Merge<Shared, E>,
+    M extends 'get' ? 'get stream' : 'stream',
+    T,
+    A,
+    FlowOf<I>
+  >
+>
 
 /** Makes procedures that share middleware and declared errors. Each method leaves this builder as it is. */
 export interface Builder<A extends App, Ctx, Shared> {
@@ -122,59 +199,9 @@ export interface Builder<A extends App, Ctx, Shared> {
   /** Declares errors for every procedure made from the new builder. */
   errors<E extends ErrorSchemas>(errors: E): Builder<A, Ctx, Merge<Shared, E>>
 
-  procedure<
-    Result,
-    P extends AnySchema | undefined = undefined,
-    R = undefined,
-    E extends ErrorSchemas = None,
-    M extends Method = 'post',
-    T extends string = never,
-    I extends AnySchema | BodyOptions | undefined = undefined,
-    H extends AnySchema | undefined = undefined,
-  >(
-    options:
-      | Implemented<P, R, E, M, T, I, H, HandlerArgument<P, E, A, Ctx, Shared, I, H>, ResultFor<R, Result>>
-      | KeepLiterals<HandlerArgument<P, E, A, Ctx, Shared, I, H>, LiteralsFor<R>>
-      | ElseWiden,
-  ): IfReadable<
-    P,
-    Procedure<
-      Input<P, undefined>,
-      R extends undefined ? (Result extends JsonValue ? Result : Json<Awaited<Result>>) : Arrives<R>,
-      Merge<Shared, E>,
-      M,
-      T,
-      A,
-      FlowOf<I>
-    >
-  >
+  /** Makes a procedure, whose handler returns one result. */
+  procedure: ProcedureMaker<A, Ctx, Shared>
 
   /** Makes a stream, whose handler returns an async iterable of events. */
-  stream<
-    Event,
-    P extends AnySchema | undefined = undefined,
-    R = undefined,
-    E extends ErrorSchemas = None,
-    M extends Method = 'post',
-    T extends string = never,
-    I extends AnySchema | BodyOptions | undefined = undefined,
-    H extends AnySchema | undefined = undefined,
-  >(
-    options:
-      | (Implemented<P, R, E, M, T, I, H, HandlerArgument<P, E, A, Ctx, Shared, I, H>, EventsFor<R, Event>> &
-          StreamOptions & { stream?: true; raw?: never })
-      | KeepLiterals<HandlerArgument<P, E, A, Ctx, Shared, I, H>, LiteralEventsFor<R>>
-      | ElseWiden,
-  ): IfReadable<
-    P,
-    Procedure<
-      Input<P, undefined>,
-      R extends undefined ? Json<EventOf<Event>> : Arrives<R>,
-      Merge<Shared, E>,
-      M extends 'get' ? 'get stream' : 'stream',
-      T,
-      A,
-      FlowOf<I>
-    >
-  >
+  stream: StreamMaker<A, Ctx, Shared>
 }

@@ -1,13 +1,17 @@
 import type { Builder } from './builder-types.ts'
+import type { Built } from './mistakes.ts'
 import type { App, Definition, ErrorSchemas, Middleware } from './procedure.ts'
 
 type Options = Omit<Definition, 'middleware' | 'stream'> & { stream?: boolean }
 
 function builderOf(middleware: readonly Middleware[], errors: ErrorSchemas): object {
   // A contract's entry says `stream` itself, and `createRouter` compares that with what was built.
-  const define = (stream: boolean) => (options: Options) => ({
-    '~definition': { ...options, stream, middleware, errors: { ...errors, ...options.errors } } satisfies Definition,
-  })
+  const define =
+    (stream: boolean) =>
+    (options: Options): Built => ({
+      '~definition': { ...options, stream, middleware, errors: { ...errors, ...options.errors } },
+      '~options': options,
+    })
   return {
     use: (added: Middleware) => builderOf([...middleware, added], errors),
     errors: (added: ErrorSchemas) => builderOf(middleware, { ...errors, ...added }),

@@ -150,6 +150,7 @@ export interface Passed<Added = object> {
   readonly '~added': Added
 }
 
+/** What middleware returns where it does not return what `next` gave. */
 // biome-ignore lint/suspicious/noConfusingVoidType: middleware that returns nothing
 export type Nothing = undefined | void
 
@@ -186,7 +187,10 @@ export interface Procedure<
   readonly '~flow': Flow
 }
 
-/** Procedures by name, in groups to any depth. */
+/** Procedures by name, in groups to any depth. The sentence is there for the compiler to quote. */
 export interface Table {
-  readonly [name: string]: { readonly '~definition': Definition } | Table
+  readonly [name: string]:
+    | { readonly '~definition': Definition }
+    | Table
+    | 'a procedure, or a plain object of them: routers do not nest'
 }

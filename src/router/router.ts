@@ -9,6 +9,7 @@ import { type ContractGroup, checkContract, type Implementation } from './contra
 import { type ErrorSite, type Failure, failureOf, reporterOf } from './failure.ts'
 import { failureReply } from './failure-reply.ts'
 import { type Limits, limitsOf, overLimit } from './limits.ts'
+import { checkForMistakes } from './mistakes.ts'
 import { run } from './pipeline.ts'
 import type { App, Middleware, Table } from './procedure.ts'
 import { entriesOf, type ProcedureInfo } from './table.ts'
@@ -97,6 +98,7 @@ export function createRouter(table: Table, given?: object): Omit<Router, '~table
     throw new TypeError('heartbeatInterval must be a whole number of milliseconds, or 0 for none')
   }
   const limits = limitsOf(options.limits)
+  checkForMistakes(table)
   const entries = entriesOf(table, {
     transport: options.defaultTransport ?? ['http', 'ws'],
     middleware: options.middleware ?? [],

@@ -39,8 +39,9 @@ export function createComparer(project) {
     const key = `${old.id} ${now.id} ${flow}`
     if (known.has(key)) return known.get(key)
     const origin = old.getSymbol()
-    const isOwn = origin && !isLibrarys(origin)
-    if (isOwn && ancestors.filter((ancestor) => ancestor === origin).length >= MAX_NESTING) return []
+    // Two different types of a library, such as `PromiseLike` and `Promise`, are compared by their members too.
+    const mayRecur = origin && (!isLibrarys(origin) || origin !== now.getSymbol())
+    if (mayRecur && ancestors.filter((ancestor) => ancestor === origin).length >= MAX_NESTING) return []
     known.set(key, [])
     ancestors.push(origin)
     known.set(key, compareByKind(old, now, MADE_BY_EDGEMUX.includes(origin?.name) ? RECEIVED : flow))
