@@ -1,6 +1,6 @@
 export { defineContract } from './client/contract.ts'
 export { RpcError } from './messages/error.ts'
-export type { Caller, Dispatched, RpcRequest } from './router/adapter.ts'
+export type { Caller, Dispatched, RpcRequest, Upload } from './router/adapter.ts'
 export { createRpc } from './router/builder.ts'
 export type { Builder, HandlerArgument, ProcedureMaker, StreamMaker } from './router/builder-types.ts'
 export type { Contract } from './router/contract.ts'
@@ -9,6 +9,7 @@ export { type WithId, withId } from './router/events.ts'
 export type { Limits } from './router/limits.ts'
 export type {
   App,
+  BodyOptions,
   ErrorSchemas,
   FlowOf,
   HandlerContext,

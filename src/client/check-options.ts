@@ -1,5 +1,5 @@
 import type { Warn } from './callbacks.ts'
-import type { CallOptions, ClientOptions, StreamOptions } from './options.ts'
+import type { CallOptions, ClientOptions, StreamOptions, UploadOptions } from './options.ts'
 
 /** What `typeof` may say of each option. */
 type Forms<Options> = Record<keyof Options, string>
@@ -9,13 +9,16 @@ const SHARED: Forms<Omit<CallOptions, 'signal'>> = {
   headers: 'object or function',
   timeout: 'number',
   retry: 'number',
+  fetch: 'function',
 }
 
-export const CALL_FORMS: Forms<StreamOptions> = {
+export const CALL_FORMS: Forms<StreamOptions & UploadOptions> = {
   ...SHARED,
   signal: 'object',
   lastEventId: 'string',
   restart: 'boolean',
+  body: 'string or object',
+  contentType: 'string',
 }
 
 export const CLIENT_FORMS: Forms<ClientOptions> = {
@@ -29,7 +32,6 @@ export const CLIENT_FORMS: Forms<ClientOptions> = {
   interceptors: 'object',
   onError: 'function',
   onFallback: 'function',
-  fetch: 'function',
   WebSocket: 'function',
   dispatchers: 'object',
 }

@@ -10,12 +10,16 @@ import type { ClientOptions, StreamOptions } from './options.ts'
 import { createProxy } from './proxy.ts'
 import { Session } from './session.ts'
 import type { Api, Client, ClientControls } from './typed.ts'
+import { isStream } from './upload.ts'
 import { urlOf, withQuery } from './url.ts'
 
 function procedureOf(session: Session, name: string): object {
   function planOf(params: unknown, options: StreamOptions | undefined, manner?: Partial<Plan>): Plan {
     if (options) checkOptions(options, CALL_FORMS, 'A call', session.warn)
-    return { ...options, name, params, method: 'post', isNotification: false, ...manner }
+    const plan = { ...options, name, params, method: 'post', isNotification: false, ...manner }
+    if (plan.body !== undefined || plan.fetch) plan.transport ??= 'http'
+    if (isStream(plan.body)) plan.retry = 0
+    return plan
   }
   const call = (params: unknown, options?: StreamOptions, manner?: Partial<Plan>): Promise<unknown> =>
     new Call(session, planOf(params, options, manner)).run()

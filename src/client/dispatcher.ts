@@ -1,5 +1,9 @@
 import type { Exchange, Message, MessageHeaders } from '../messages/message.ts'
 
+export type Fetch = (url: string, init: RequestInit) => Promise<Response>
+
+export type UploadBody = Blob | Uint8Array | ArrayBuffer | string | ReadableStream<Uint8Array>
+
 /** One attempt at a call. It is a message, so a dispatcher can hand it to `encodeMessage` as it is. */
 export interface ClientRequest extends Message {
   type: 'CALL'
@@ -12,6 +16,9 @@ export interface ClientRequest extends Message {
   /** For HTTP: the method in lower case, and the path below `baseUrl` if it is not the procedure's own. */
   method: string
   path: string | undefined
+  /** For HTTP: what to send as the body, with the params in the query, and the call's own `fetch`. */
+  upload?: UploadBody
+  fetch?: Fetch
   /** Whether to wait for a connection that is down. Otherwise the call has another transport to go to. */
   patient: boolean
 }

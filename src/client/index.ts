@@ -5,6 +5,7 @@ export type { TwoWayCall, TwoWayStream } from './calls/two-way.ts'
 export { createClient } from './client.ts'
 export { defineContract } from './contract.ts'
 export type { ClientRequest, Dispatcher, Receiver } from './dispatcher.ts'
+export { type Progress, withProgress } from './http/progress.ts'
 export { createLocalClient } from './local.ts'
 export type {
   CallOptions,
@@ -14,6 +15,7 @@ export type {
   Outgoing,
   Status,
   StreamOptions,
+  UploadOptions,
 } from './options.ts'
 export type {
   Api,
@@ -25,4 +27,5 @@ export type {
   SafeResult,
   StreamClient,
   TwoWayClient,
+  UploadClient,
 } from './typed.ts'

@@ -1,9 +1,11 @@
+import { isLastReply, type Message } from '../messages/message.ts'
 import type { App } from '../router/procedure.ts'
 import type { AppOf, Router } from '../router/router.ts'
 import { createClient } from './client.ts'
-import type { Dispatcher } from './dispatcher.ts'
+import type { ClientRequest, Dispatcher } from './dispatcher.ts'
 import type { ClientOptions } from './options.ts'
 import type { Client } from './typed.ts'
+import { isStream } from './upload.ts'
 
 type Shared =
   'transport' | 'headers' | 'clientVersion' | 'timeout' | 'orderTimeout' | 'retry' | 'interceptors' | 'onError'
@@ -16,6 +18,25 @@ export interface LocalClientOptions<A extends App = App> extends Pick<ClientOpti
   waitUntil?: (work: Promise<unknown>) => void
   /** Gets each cookie that a procedure sets. */
   setCookie?: (cookie: string) => void
+}
+
+/** A call's body, as the HTTP adapter would give it to the router. */
+function uploadOf({ upload: body, headers }: ClientRequest) {
+  if (body === undefined) return undefined
+  const blob = isStream(body) ? undefined : new Blob([body as BlobPart])
+  const reader = (blob?.stream() ?? (body as ReadableStream<Uint8Array>)).getReader()
+  if (blob) headers['content-length'] = `${blob.size}`
+  return {
+    type: headers['content-type'],
+    length: blob?.size,
+    isTaken: false,
+    async read() {
+      const { done, value } = await reader.read()
+      if (!done && !ArrayBuffer.isView(value)) throw new TypeError('A body is a stream of Uint8Array')
+      return value
+    },
+    discard: () => void reader.cancel().catch(() => {}),
+  }
 }
 
 /**
@@ -35,8 +56,20 @@ export function createLocalClient<T, Transport extends string>(
       const isNotification = request.id === undefined
       if (isNotification) receiver.message({ type: 'SUCCESS' })
       const header = (name: string) => (Object.hasOwn(headers, name) ? headers[name] : undefined)
-      const caller = { transport, env, ctx, waitUntil, setCookie, header, send: receiver.message.bind(receiver) }
-      return router.dispatch({ ...request, path: undefined }, caller)
+      const upload = uploadOf(request)
+      const send = (reply: Message): void => {
+        if (isLastReply(reply) && !(reply.raw && upload?.isTaken)) upload?.discard()
+        receiver.message(reply)
+      }
+      const caller = { transport, env, ctx, waitUntil, setCookie, header, send }
+      const call = router.dispatch({ ...request, path: undefined, upload }, caller)
+      if (!upload) return call
+      return {
+        cancel() {
+          call.cancel()
+          upload.discard()
+        },
+      }
     },
   })
   const transports = new Set(['http', 'ws', ...router.procedures.flatMap((procedure) => procedure.transports)])

@@ -1,5 +1,5 @@
 import type { RpcError } from '../messages/error.ts'
-import type { Dispatcher } from './dispatcher.ts'
+import type { Dispatcher, Fetch, UploadBody } from './dispatcher.ts'
 
 export type HeaderValues = Record<string, string | null | undefined>
 
@@ -37,6 +37,16 @@ export interface CallOptions<Transport = string> {
   /** How often to try again after no answer, 408, 429 or 5xx. The call may then run more than once. Default 0. */
   retry?: number
   signal?: AbortSignal
+  /** In place of the global one. A call that has its own, such as one from `withProgress`, goes over HTTP. */
+  fetch?: Fetch
+}
+
+/** The options of a call to a procedure that has `body`. */
+export interface UploadOptions extends CallOptions<'http'> {
+  /** A stream can be read only once, so its call is never retried. */
+  body: UploadBody
+  /** Default: a `Blob`'s own, `text/plain` for a string, else `application/octet-stream`. */
+  contentType?: string
 }
 
 export interface StreamOptions<Transport = string> extends CallOptions<Transport> {
@@ -71,7 +81,6 @@ export interface ClientOptions extends Omit<CallOptions, 'signal'> {
   onError?: (error: RpcError, call: { name: string }) => unknown
   /** Told once each time that the socket cannot be opened and calls go over HTTP. Default: `console.warn`. */
   onFallback?: (error: RpcError) => unknown
-  fetch?: (url: string, init: RequestInit) => Promise<Response>
   /** Default: the global one, which Node has from version 22. */
   WebSocket?: new (
     url: string,

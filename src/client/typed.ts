@@ -2,7 +2,7 @@ import type { RpcError } from '../messages/error.ts'
 import type { Received } from '../schema/standard.ts'
 import type { EventStream } from './calls/stream.ts'
 import type { TwoWayCall, TwoWayStream } from './calls/two-way.ts'
-import type { CallOptions, Status, StreamOptions } from './options.ts'
+import type { CallOptions, Status, StreamOptions, UploadOptions } from './options.ts'
 
 /** A router or a contract, of which only the type is needed. */
 export interface Api {
@@ -57,6 +57,12 @@ export interface TwoWayClient<Params, Sent, Result, Kind, Transport> {
     : (...args: Args<Params, CallOptions<Transport>>) => TwoWayCall<Sent, Result>
 }
 
+export interface UploadClient<Params, Result, Errors> {
+  (params: Omittable<Params>, options: UploadOptions): Promise<Result>
+  /** Resolves with an `RpcError` instead of throwing it. An abort still rejects. */
+  $safe(params: Omittable<Params>, options: UploadOptions): Promise<SafeResult<Result, Errors>>
+}
+
 interface Leaf<Kind = unknown, Transport = unknown, Flow = unknown> {
   '~params': unknown
   '~result': unknown
@@ -74,11 +80,13 @@ type ClientOf<T, Default> =
     ? ProcedureClient<T['~params'], T['~result'], T['~errors'], 'post', Default>
     : T extends Leaf<unknown, unknown, { inbound: infer Sent }>
       ? TwoWayClient<T['~params'], Sent, T['~result'], T['~kind'], Exclude<TransportOf<T, Default>, 'http'>>
-      : T extends Leaf<'stream' | 'get stream'>
-        ? StreamClient<T['~params'], T['~result'], T['~errors'], T['~kind'], TransportOf<T, Default>>
-        : T extends Leaf
-          ? ProcedureClient<T['~params'], T['~result'], T['~errors'], T['~kind'], TransportOf<T, Default>>
-          : GroupClient<T, Default>
+      : T extends Leaf<unknown, unknown, { body: true }>
+        ? UploadClient<T['~params'], T['~result'], T['~errors']>
+        : T extends Leaf<'stream' | 'get stream'>
+          ? StreamClient<T['~params'], T['~result'], T['~errors'], T['~kind'], TransportOf<T, Default>>
+          : T extends Leaf
+            ? ProcedureClient<T['~params'], T['~result'], T['~errors'], T['~kind'], TransportOf<T, Default>>
+            : GroupClient<T, Default>
 
 export type GroupClient<T, Default> = { readonly [K in keyof T]: ClientOf<T[K], Default> }
 

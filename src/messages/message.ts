@@ -33,6 +33,8 @@ export interface Message {
   headers?: MessageHeaders | undefined
   /** JSON text. */
   body?: string | undefined
+  /** In place of `body`, in the `SUCCESS` of a `raw` procedure. Only HTTP can carry it. */
+  raw?: Response | undefined
 }
 
 /** Whether a reply is the last that its caller needs. */

@@ -10,6 +10,19 @@ export interface RpcRequest extends RawParams {
   headers?: MessageHeaders | undefined
   /** How many events a stream may send before it waits for `grant`. Default: no limit. */
   credit?: number | undefined
+  /** The body of a procedure that has `body`. */
+  upload?: Upload | undefined
+}
+
+/** A body that is read as it arrives. Its source stays the adapter's, which drops what is left unread. */
+export interface Upload {
+  /** Its `content-type`, and its length in bytes, where its sender gave them. */
+  type: string | undefined
+  length: number | undefined
+  /** Set once the handler has the body. A raw response may then go on reading it after the call has ended. */
+  isTaken?: boolean
+  /** The next chunk, or nothing at the end. */
+  read(): Promise<Uint8Array | undefined>
 }
 
 /** The adapter's end of a call. One caller may serve all the calls of a connection. */

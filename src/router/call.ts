@@ -18,6 +18,8 @@ import { Inbound, type InboundOwner } from './inbound.ts'
 import type { Limits } from './limits.ts'
 import type { Procedure } from './procedure.ts'
 import { Pump, type PumpOwner } from './pump.ts'
+import { dropResponse } from './raw.ts'
+import { RequestBody } from './request-body.ts'
 import { isInterruption } from './source.ts'
 import type { Entry } from './table.ts'
 
@@ -48,10 +50,16 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
   readonly depth: number
   /** The validated params, once there are any. */
   params: unknown
+  /** The validated headers, where the procedure has a schema for them. */
+  validHeaders: unknown
+  /** Only a procedure with `body` has one. */
+  readonly requestBody: RequestBody | undefined
   /** Only a two-way call has one. */
   readonly inbound: Inbound | undefined
   /** Only a stream has one. */
   #pump: Pump | undefined
+  /** What a raw procedure's handler returned. */
+  #response: Response | undefined
   #state: State = 'running'
   #headers: MessageHeaders | undefined
   #controller: AbortController | undefined
@@ -68,6 +76,8 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
     this.request = request
     this.caller = caller
     this.#pump = entry.info.stream ? new Pump(this, request.credit) : undefined
+    const { body } = entry.info
+    this.requestBody = body && request.upload && new RequestBody(request.upload, body, (error) => this.refuse(error))
     this.inbound = entry.readInbound && new Inbound(this, entry.readInbound, settings.limits)
   }
 
@@ -148,10 +158,22 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
     this.#pump?.hold(source)
   }
 
+  /** Takes the response that a raw procedure's handler returned. Middleware may yet fail the call. */
+  holdResponse(response: Response): void {
+    if (this.ended) dropResponse(response)
+    else this.#response = response
+  }
+
+  #answerRaw(raw: Response): void {
+    for (const [name, value] of Object.entries(this.#headers ?? {})) raw.headers.set(name, value)
+    this.#end('success', { type: 'SUCCESS', id: this.request.id, raw })
+  }
+
   /** Once the handler and all middleware have returned, sends the response, or lets the stream run. */
   answer(body: Written): void {
     if (this.ended) return
     if (this.#pump) return void this.waitUntil(this.#pump.run())
+    if (this.#response) return void this.#answerRaw(this.#response)
     const headers = this.#headersWith(this.entry.response.headers)
     this.#end('success', { type: 'SUCCESS', procedure: undefined, id: this.request.id, headers, body })
   }
@@ -204,7 +226,8 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
   }
 
   fail(error: unknown): void {
-    if (this.ended) return void this.#report(error)
+    // Whatever was reading a body that broke off fails too, with an error of its own making.
+    if (this.ended) return void (this.requestBody?.isBroken || this.#report(error))
     const code = deliberateCodeOf(error)
     const writer = code !== undefined && this.entry.errors.get(code)
     const failWith = (failure: Failure): void => this.#failWith(failure, error)
@@ -228,6 +251,10 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
     if (this.ended) return
     const owesEnd = this.#state === 'streaming' && outcome !== 'cancelled'
     this.#state = outcome
+    if (outcome !== 'success') dropResponse(this.#response)
+    // A raw response may be made from the body as it arrives.
+    if (!(reply?.raw && this.request.upload?.isTaken))
+      this.requestBody?.stop(new RpcError(400, 'The call ended before its body was read'))
     if (reply) this.caller.send(reply)
     if (owesEnd) {
       const reason = outcome === 'success' ? 'done' : 'failed'

@@ -45,6 +45,14 @@ export class Context implements HandlerContext, MiddlewareContext {
     return this.#call.inbound
   }
 
+  get headers(): unknown {
+    return this.#call.validHeaders
+  }
+
+  get body(): ReadableStream<Uint8Array> | undefined {
+    return this.#call.requestBody?.stream
+  }
+
   get signal(): AbortSignal {
     return this.#call.signal
   }

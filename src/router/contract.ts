@@ -16,11 +16,13 @@ type Option = Schema | string | number | boolean | readonly unknown[]
 type IsEntry<T> = [keyof T] extends [never]
   ? true
   : [Extract<T[keyof T], Option>] extends [never]
-    ? T extends { errors: infer E }
-      ? keyof E extends number
-        ? true
+    ? T extends { body: { maxBytes: number } }
+      ? true
+      : T extends { errors: infer E }
+        ? keyof E extends number
+          ? true
+          : false
         : false
-      : false
     : true
 
 type Get<T, Key, Otherwise> = Key extends keyof T ? T[Key] : Otherwise
@@ -61,16 +63,23 @@ function isEntry(node: ContractEntry | ContractGroup): node is ContractEntry {
   const codes = Object.keys(node.errors ?? {})
   return (
     !values.length ||
+    typeof (node as ContractEntry).body?.maxBytes === 'number' ||
     values.some((value) => typeof value !== 'object' || Array.isArray(value) || isSchema(value)) ||
     (codes.length > 0 && codes.every((code) => /^\d+$/.test(code)))
   )
 }
+
+const bodyTextOf = ({ body }: ProcedureOptions): string => `${body?.maxBytes} ${body?.types?.toSorted()}`
 
 function differenceOf(entry: ContractEntry, procedure: ProcedureInfo): keyof Definition | undefined {
   const { params, response, stream = false, method = 'post', path, transport, errors = {} } = entry
   if (params !== procedure.params) return 'params'
   if (response !== procedure.response) return 'response'
   if (entry.inbound !== procedure.inbound) return 'inbound'
+  if (entry.headers !== procedure.headers) return 'headers'
+  if ((entry.status ?? 200) !== (procedure.status ?? 200)) return 'status'
+  if (bodyTextOf(entry) !== bodyTextOf(procedure)) return 'body'
+  if (!entry.raw !== !procedure.raw) return 'raw'
   if (stream !== procedure.stream) return 'stream'
   if (method !== procedure.method) return 'method'
   if (path !== procedure.restPath) return 'path'

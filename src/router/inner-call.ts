@@ -21,6 +21,7 @@ export function callWithin(outer: Call, procedure: Procedure, params: unknown, o
   if (!entry) throw new TypeError(`${name} gave call() something that is not a procedure of its router`)
   if (entry.info.inbound)
     throw new TypeError(`${name} gave call() the two-way ${entry.info.name}, which only a client opens`)
+  if (entry.info.body) throw new TypeError(`${name} gave call() ${entry.info.name}, whose body only a client sends`)
   if (outer.depth >= MAX_DEPTH) throw new TypeError(`${name} is ${MAX_DEPTH} calls deep: does call() go in a circle?`)
   if (entry.info.stream) return new InnerEvents(outer, entry, params, options?.lastEventId)
   return new Inner(outer, entry, params, undefined).result()
@@ -80,7 +81,7 @@ class Inner {
 
   async result(): Promise<unknown> {
     const reply = (await this.#read()) as Message
-    return readValue(reply, hintsIn(reply))
+    return reply.raw ?? readValue(reply, hintsIn(reply))
   }
 
   async open(): Promise<Opened> {

@@ -2,7 +2,9 @@ import { isError } from '../messages/error.ts'
 import type { Written } from '../schema/values/writer.ts'
 import type { Call } from './call.ts'
 import { Context } from './context.ts'
+import { isBodiless } from './http-options.ts'
 import type { Passed } from './procedure.ts'
+import { rawResponseOf } from './raw.ts'
 
 /** Each step returns a promise only where it had to wait, so a synchronous procedure is answered within `dispatch`. */
 type Step = Written | Promise<Written>
@@ -18,15 +20,24 @@ export function run(call: Call): void {
     return void call.fail(error)
   }
   if (!(body instanceof Promise)) return void call.answer(body)
-  body.then(
+  const settled = body.then(
     (written) => call.answer(written),
     (error) => call.fail(error),
   )
+  // A body that fails ends its call at once, and the handler may still have a half-stored file to remove.
+  if (call.requestBody) call.waitUntil(settled)
 }
 
 function enter(call: Call, depth: number, ctx: object): Step {
   if (call.ended) return undefined
   if (depth < call.entry.middleware.length) return passMiddleware(call, depth, ctx)
+  call.requestBody?.check()
+  const headers = call.entry.readHeaders?.(call)
+  return headers instanceof Promise ? headers.then((valid) => read(call, ctx, valid)) : read(call, ctx, headers)
+}
+
+function read(call: Call, ctx: object, headers: unknown): Step {
+  call.validHeaders = headers
   const params = call.entry.read(call.request, call.settings.limits.maxDepth)
   return params instanceof Promise ? params.then((valid) => handle(call, ctx, valid)) : handle(call, ctx, params)
 }
@@ -75,7 +86,11 @@ function handle(call: Call, ctx: object, params: unknown): Step {
 function respond(call: Call, result: unknown): Step {
   // As `return fail(...)` would otherwise be a success.
   if (isError(result)) throw result
-  if (!call.entry.info.stream) return call.ended ? undefined : call.entry.response.write(result)
-  call.holdSource(result)
+  const { name, stream, raw, status } = call.entry.info
+  if (result !== undefined && isBodiless(status))
+    throw new TypeError(`${name} has a result, which a ${status} cannot carry`)
+  if (stream) call.holdSource(result)
+  else if (raw) call.holdResponse(rawResponseOf(result, name))
+  else if (!call.ended) return call.entry.response.write(result)
   return undefined
 }

@@ -135,6 +135,8 @@ export function createRouter(table: Table, given?: object): Omit<Router, '~table
     } else if (!!entry.readInbound !== (id !== undefined && !!request.headers?.[INBOUND])) {
       const advice = entry.readInbound ? 'takes inbound events: open it with $open' : 'takes no inbound events'
       error = new RpcError(400, `${procedure} ${advice}`)
+    } else if (!entry.info.body !== !request.upload) {
+      error = new RpcError(400, `${procedure} ${request.upload ? 'takes no body beside its params' : 'needs a body'}`)
     } else if (exceedsBytes(request.query ?? request.body ?? '', limits.maxBodyBytes)) {
       error = overLimit('maxBodyBytes', limits)
     } else {

@@ -6,7 +6,9 @@ import { isSchema } from '../schema/standard.ts'
 import { warningOf } from '../schema/values/promised-types.ts'
 import { createReader, parseJson, type Reader } from '../schema/values/reader.ts'
 import { createWriter, type Writer } from '../schema/values/writer.ts'
+import { checkHttpOptions, needsHttp } from './http-options.ts'
 import type { Definition, ErrorSchemas, Meta, Method, Middleware, Table } from './procedure.ts'
+import { createHeadersReader, type HeadersReader } from './request-headers.ts'
 
 /** One row of `router.procedures`: a procedure's options, with the defaults filled in. */
 export interface ProcedureInfo extends Omit<Definition, 'handler' | 'middleware' | 'path' | 'transport'> {
@@ -31,6 +33,7 @@ export interface Entry {
   handler: Definition['handler']
   read: Reader
   readInbound: Reader | undefined
+  readHeaders: HeadersReader | undefined
   response: Writer
   errors: Map<number, Writer>
 }
@@ -97,10 +100,12 @@ function entryOf(name: string, definition: Definition, defaults: Defaults): Entr
   const transports = [transport]
     .flat()
     .filter((offered) => offered !== 'mcp' && !(inbound && offered === 'http'))
+    .filter((offered) => offered === 'http' || !needsHttp(options))
     .concat(mcp ? 'mcp' : [])
   const info: ProcedureInfo = { ...options, name, path: pathOf(name), restPath, method, transports, errors, meta }
   try {
     if (typeof handler !== 'function') throw new TypeError('it has no handler')
+    checkHttpOptions(info)
     checkOptions(info)
     warnOfInstances(info)
     return {
@@ -109,6 +114,7 @@ function entryOf(name: string, definition: Definition, defaults: Defaults): Entr
       handler,
       middleware: [...defaults.middleware, ...middleware],
       read: params ? createReader(params) : readNothing,
+      readHeaders: options.headers === undefined ? undefined : createHeadersReader(options.headers),
       readInbound: inbound && createReader(inbound),
       response: createWriter(response, `response of ${name}`),
       errors: new Map(

@@ -5,14 +5,15 @@ import type { MessageHeaders } from '../../messages/message.ts'
 import { unsendable } from '../../messages/replies.ts'
 import type { ClientRequest } from '../dispatcher.ts'
 import { readHeaders, writeHeaders } from '../headers.ts'
-import type { GivenHeaders, HeadersOption, Outgoing, StreamOptions } from '../options.ts'
+import type { GivenHeaders, HeadersOption, Outgoing, StreamOptions, UploadOptions } from '../options.ts'
 import type { Session } from '../session.ts'
 import { setLimit, type Timer } from '../timing.ts'
+import { addUpload } from '../upload.ts'
 import type { Place } from './line.ts'
 import { type EventSink, Request, type RequestOwner, type Settlers } from './request.ts'
 
 /** What the user asked for. It is the same for every attempt. */
-export interface Plan extends Readonly<StreamOptions> {
+export interface Plan extends Readonly<StreamOptions & Partial<Omit<UploadOptions, 'transport'>>> {
   readonly name: string
   readonly params: unknown
   readonly method: string
@@ -65,6 +66,10 @@ export class Attempt implements RequestOwner {
       if (mustAsk) this.#ask(settlers).catch(reject)
       else this.#begin(options.headers as GivenHeaders, headers as GivenHeaders, settlers)
     })
+  }
+
+  get signal(): AbortSignal | undefined {
+    return this.#plan.signal
   }
 
   fail(reason: unknown): void {
@@ -143,7 +148,7 @@ export class Attempt implements RequestOwner {
     const cursor = this.sink?.cursor ?? this.#plan.lastEventId
     if (cursor) Object.assign(headers, writeHeaders({ 'last-event-id': cursor }))
     if (this.sink?.sender) headers[INBOUND] = 'true'
-    return {
+    const request: ClientRequest = {
       type: 'CALL',
       procedure: name,
       id: this.#plan.isNotification ? undefined : this.#session.nextRequestId(),
@@ -154,5 +159,8 @@ export class Attempt implements RequestOwner {
       path,
       patient: this.#route.patient,
     }
+    if (this.#plan.fetch) request.fetch = this.#plan.fetch
+    if (this.#plan.body !== undefined) addUpload(request, this.#plan as UploadOptions, this.#route.transport)
+    return request
   }
 }

@@ -29,6 +29,7 @@ export interface Settlers {
 /** What a request tells its attempt beside its outcome. */
 export interface RequestOwner {
   readonly sink: EventSink | undefined
+  readonly signal: AbortSignal | undefined
   started(): void
   failed(headers: MessageHeaders | undefined): void
 }
@@ -101,7 +102,9 @@ export class Request {
       throw new TypeError('the server answered without taking inbound events')
     } else if (type === 'SUCCESS') {
       if (sink && !sink.sender) throw new TypeError(`${this.#message.procedure} is not a stream`)
-      this.#settlers.resolve(readValue(reply, hintsIn(reply)))
+      // A response's body outlasts its call.
+      if (reply.raw) this.#owner.signal?.addEventListener('abort', () => this.#exchange?.cancel())
+      this.#settlers.resolve(reply.raw ?? readValue(reply, hintsIn(reply)))
       this.#state = 'answered'
     } else if (type === 'ES_EVENT' || type === 'ES_START' || type === 'ES_END') {
       if (!sink) throw new TypeError(`${this.#message.procedure} is a stream`)

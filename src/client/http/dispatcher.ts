@@ -1,6 +1,6 @@
 import { noAnswer, RpcError } from '../../messages/error.ts'
 import { SLOWEST_LINK } from '../../messages/frames.ts'
-import { ENCODED_LAST_EVENT_ID } from '../../messages/headers.ts'
+import { ENCODED_LAST_EVENT_ID, RAW } from '../../messages/headers.ts'
 import type { Message, MessageHeaders } from '../../messages/message.ts'
 import { pathOf } from '../../messages/names.ts'
 import { JSON_TYPE } from '../../messages/parse.ts'
@@ -79,15 +79,20 @@ export function httpDispatcher(
   const checkHeaders = createHeaderCheck(warn)
   return {
     dispatch(request, receiver) {
-      const { procedure, path = pathOf(procedure), credit } = request
+      const { procedure, path = pathOf(procedure), credit, upload } = request
       const address = urlOf(options.baseUrl, path)
       let { method } = request
-      let url = method === 'get' ? addParams(address, request) : address
+      let url = method === 'get' || upload !== undefined ? addParams(address, request) : address
       if (method === 'get' && url.length > MAX_URL_LENGTH) {
         // Only a procedure's own path is known to answer POST.
         if (request.path) throw new TypeError(`The params of ${procedure} make a URL of over 16 kB, too long for a GET`)
         method = 'post'
         url = address
+      }
+      if (upload !== undefined && url.length > MAX_URL_LENGTH) {
+        throw new TypeError(
+          `The params of ${procedure} make a URL of over 16 kB, and its body leaves them no other place`,
+        )
       }
       const body = method === 'get' ? undefined : request.body
       const headers = headersOf(request.headers, method)
@@ -107,12 +112,15 @@ export function httpDispatcher(
       }
 
       async function exchange(): Promise<void> {
-        const { fetch: send = fetch } = options
+        const send = request.fetch ?? options.fetch ?? fetch
         const { signal } = controller
         // Following a redirect would turn a POST into a GET, or hand its headers to another host.
-        const response = await send(url, { method: method.toUpperCase(), body, headers, signal, redirect: 'manual' })
+        const init: RequestInit = { method: method.toUpperCase(), body, headers, signal, redirect: 'manual' }
+        if (upload !== undefined) Object.assign(init, { body: upload, duplex: 'half' })
+        const response = await send(url, init)
         const { ok, status } = response
         const said = Object.fromEntries(response.headers)
+        if (said[RAW]) return receiver.message({ type: 'SUCCESS', raw: response })
         if (ok && said['content-type']?.includes('event-stream')) {
           if (response.body) await events.read(response.body, said)
           else receiver.error(noAnswer('malformed', 'This fetch cannot read a stream: use the transport ws'))

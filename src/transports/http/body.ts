@@ -1,5 +1,6 @@
 import type { HonoRequest } from 'hono'
 import { RpcError } from '../../messages/error.ts'
+import { UPLOAD } from '../../messages/headers.ts'
 import { decodeText } from '../../messages/text.ts'
 import { type Limits, overLimit } from '../../router/limits.ts'
 
@@ -12,8 +13,8 @@ const JSON_TYPE = /^(application|text)\/([\w.-]+\+)?json(, *application\/json)*\
 const DISCARD_BYTES = 32 * 1024 * 1024
 const DISCARD_TIME = 2000
 
-export function needsPreflight(request: Request): boolean {
-  return request.method !== 'POST' || !SIMPLE.test(request.headers.get('content-type') ?? '')
+export function needsPreflight({ method, headers }: Request): boolean {
+  return method !== 'POST' || !SIMPLE.test(headers.get('content-type') ?? '') || headers.has(UPLOAD)
 }
 
 async function readChunks(body: ReadableStream<Uint8Array>, limits: Limits): Promise<ArrayBuffer> {
@@ -50,15 +51,15 @@ async function readKept(request: HonoRequest, charset = 'utf-8'): Promise<ArrayB
   return bytes
 }
 
-/** Reads a request's body as text, and stops at `maxBodyBytes`. */
-export async function readBody(request: HonoRequest, limits: Limits): Promise<string> {
+/** Reads a request's body as text, and stops at `maxBodyBytes`. It is JSON, or else UTF-8 of the type `expected`. */
+export async function readBody(request: HonoRequest, limits: Limits, expected = 'application/json'): Promise<string> {
   const { raw } = request
   const type = raw.headers.get('content-type') ?? ''
   const length = raw.headers.get('content-length')
   if (Number(length) > limits.maxBodyBytes) throw overLimit('maxBodyBytes', limits)
 
   let charset: string | undefined
-  if (type !== 'application/json') {
+  if (type !== expected) {
     if (!JSON_TYPE.test(type) && !SIMPLE.test(type))
       throw new RpcError(415, 'The content-type must be application/json')
     charset = /charset="?([\w-]+)/i.exec(type)?.[1]
@@ -77,15 +78,17 @@ export async function readBody(request: HonoRequest, limits: Limits): Promise<st
   return decodeText(new Uint8Array(bytes), charset)
 }
 
+type BodyReader = Pick<ReadableStreamDefaultReader<Uint8Array>, 'read' | 'cancel'>
+
 /**
  * Drops what is left of a request's body. Await it before a refusal: workerd closes a connection whose request was not
  * read to its end, and does not say so in the response. The sender would lose the refusal, or its next request.
  */
-export async function discardBody(request: Request): Promise<void> {
+export async function discardBody(request: Request, taken?: BodyReader): Promise<void> {
   if (Number(request.headers.get('content-length')) > DISCARD_BYTES) return
   let timer: ReturnType<typeof setTimeout> | undefined
   try {
-    const reader = request.body?.getReader()
+    const reader = taken ?? request.body?.getReader()
     if (!reader) return
     timer = setTimeout(() => reader.cancel().catch(() => {}), DISCARD_TIME)
     for (let size = 0; size <= DISCARD_BYTES; ) {

@@ -8,6 +8,7 @@ import type { Router } from '../../router/router.ts'
 import { decodeComponent } from '../../schema/values/query.ts'
 import { keepAlive, statusOf, waitUntil } from '../admission.ts'
 import { createEventStream, type EventStream } from './event-stream.ts'
+import { sendRaw } from './raw.ts'
 
 /** A page on another origin can read only the headers that are exposed to it. */
 const EXPOSED = `${TYPES}, ${DECLARED}, ${TRANSPORTS}, heartbeat-interval`
@@ -29,6 +30,10 @@ export class HttpCaller implements Caller {
   readonly transport = 'http'
   readonly env: unknown
   ctx: object | undefined
+  /** That of a success. */
+  status = 200
+  /** Whether the response is a raw procedure's own. */
+  isRaw = false
   readonly #router: Router
   readonly #c: Context
   #call: Dispatched | undefined
@@ -89,12 +94,14 @@ export class HttpCaller implements Caller {
 
   #responseTo(message: Message): Response {
     const c = this.#c
-    const { type, body = null } = message
+    const { type, body = null, raw } = message
+    this.isRaw = !!raw
+    if (raw) return sendRaw(c, raw)
     if ((message.headers || type === 'ES_START') && c.req.raw.headers.has('origin')) {
       c.header('access-control-expose-headers', EXPOSED, { append: true })
     }
     if (type === 'ES_START') return this.#startStream(message)
-    const status = type === 'SUCCESS' ? 200 : (statusOf(failureIn(message)) as StatusCode)
+    const status = (type === 'SUCCESS' ? this.status : statusOf(failureIn(message))) as StatusCode
     return c.newResponse(body, status, { 'content-type': 'application/json', ...message.headers })
   }
 

@@ -1,16 +1,26 @@
 import { type Context, Hono, type Next } from 'hono'
 import { RpcError } from '../../messages/error.ts'
+import { UPLOAD } from '../../messages/headers.ts'
 import type { Router } from '../../router/router.ts'
 import { clip } from '../../schema/validation/validator.ts'
 import { type AdapterOptions, checkHeaderBytes, checkOrigin, type OptionsParameter } from '../admission.ts'
 import { pathsBelowMount, routedMethod } from '../mount.ts'
 import { discardBody, needsPreflight, readBody } from './body.ts'
 import { HttpCaller } from './caller.ts'
-import { createRoutes } from './routes.ts'
+import { createRoutes, type Match } from './routes.ts'
+import { HttpUpload } from './upload.ts'
 
 export type { AdapterOptions } from '../admission.ts'
+export { storeBody } from './store-body.ts'
 
 const queryOf = (url: string): string => /\?([^#]*)/.exec(url)?.[1] ?? ''
+
+async function callWithUpload(caller: HttpCaller, request: Request, { procedure, path }: Match): Promise<Response> {
+  const upload = new HttpUpload(request)
+  const response = await caller.call({ procedure: procedure.name, query: queryOf(request.url), path, upload })
+  if (!(caller.isRaw && upload.isTaken)) await upload.discard()
+  return response
+}
 
 /**
  * Serves a router's procedures as Hono routes, and its streams as server-sent events.
@@ -48,6 +58,8 @@ export function httpAdapter(router: Router, { origins, context }: AdapterOptions
       checkHeaderBytes(request, router.limits)
       if (!needsPreflight(request)) checkOrigin(request, origins)
       if (context) caller.ctx = await context(c)
+      caller.status = match.procedure.status ?? 200
+      if (match.procedure.body || request.headers.has(UPLOAD)) return await callWithUpload(caller, request, match)
 
       const body = method === 'GET' ? undefined : await readBody(c.req, router.limits)
       const readsQuery = !body && (method !== 'POST' || match.path)

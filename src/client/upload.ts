@@ -1,0 +1,41 @@
+import { checkHeader, UPLOAD } from '../messages/headers.ts'
+import type { ClientRequest, UploadBody } from './dispatcher.ts'
+import type { UploadOptions } from './options.ts'
+
+const spent = /* @__PURE__ */ new WeakSet<ReadableStream>()
+
+export const isStream = (body: unknown): body is ReadableStream => !!(body as ReadableStream | undefined)?.getReader
+
+/** A browser that cannot send a stream takes it for text, and would send `[object ReadableStream]`. */
+const sendsStreams = (): boolean =>
+  !new Request('http://a', { method: 'POST', body: new ReadableStream(), duplex: 'half' } as RequestInit).headers.has(
+    'content-type',
+  )
+
+/** Not by its class, since it may come from another realm. */
+const isBytes = (body: unknown): boolean =>
+  ArrayBuffer.isView(body) || / (Blob|File|ArrayBuffer)]/.test({}.toString.call(body))
+
+function checkBody(body: UploadBody): void {
+  if (isStream(body)) {
+    if (spent.has(body) || body.locked) throw new TypeError('A stream can be sent only once: give a Blob as the body')
+    if (!sendsStreams()) throw new TypeError('This browser cannot send a stream: give a Blob as the body')
+    spent.add(body)
+  } else if (typeof body !== 'string' && !isBytes(body)) {
+    throw new TypeError('A body is a Blob, a Uint8Array, an ArrayBuffer, a string or a ReadableStream')
+  }
+}
+
+/** Gives a request the `body` option of its call. Throws for one that would not arrive as it is. */
+export function addUpload(request: ClientRequest, { body, contentType }: UploadOptions, transport: string): void {
+  if (transport !== 'http' || request.method === 'get' || request.credit) {
+    throw new TypeError('A body goes only with a plain call over http')
+  }
+  checkBody(body)
+  const ownType = typeof body === 'string' ? 'text/plain; charset=utf-8' : (body as Blob).type
+  const type = contentType || ownType || 'application/octet-stream'
+  checkHeader('content-type', type)
+  request.headers['content-type'] = type
+  request.headers[UPLOAD] = 'true'
+  request.upload = body
+}

@@ -1,0 +1,112 @@
+import { RpcError } from '../messages/error.ts'
+import { clip } from '../schema/validation/issues.ts'
+import type { Upload } from './adapter.ts'
+import type { BodyOptions } from './procedure.ts'
+
+/** Only Workers have it. */
+declare const FixedLengthStream: (new (length: number) => TransformStream<Uint8Array, Uint8Array>) | undefined
+
+const sized = /* @__PURE__ */ new WeakSet<ReadableStream>()
+
+/** Whether Workers know a body's length, as R2's `put` needs them to. */
+export const isSized = (body: ReadableStream): boolean => sized.has(body)
+
+function withLength(stream: ReadableStream<Uint8Array>, length: number | undefined): ReadableStream<Uint8Array> {
+  if (length === undefined || typeof FixedLengthStream === 'undefined') return stream
+  const { readable, writable } = new FixedLengthStream(length)
+  // The reader gets any failure.
+  stream.pipeTo(writable).catch(() => {})
+  sized.add(readable)
+  return readable
+}
+
+function fits(type: string, range: string): boolean {
+  return range === '*/*' || (range.endsWith('/*') ? type.startsWith(range.slice(0, -1)) : type === range)
+}
+
+/** A streamed body on its way to a handler. It ends cleanly only once all of it has come. */
+export class RequestBody {
+  readonly #upload: Upload
+  readonly #options: BodyOptions
+  readonly #refuse: (error: RpcError) => void
+  #stream: ReadableStream<Uint8Array> | undefined
+  #controller: ReadableStreamDefaultController<Uint8Array> | undefined
+  /** `whole` once it has been read to its end, `left` once its reader has cancelled it. */
+  #state: 'open' | 'whole' | 'left' | { error: unknown } = 'open'
+  #size = 0
+
+  constructor(upload: Upload, options: BodyOptions, refuse: (error: RpcError) => void) {
+    this.#upload = upload
+    this.#options = options
+    this.#refuse = refuse
+  }
+
+  /** Whether it failed under a handler that had it. */
+  get isBroken(): boolean {
+    return !!this.#stream && typeof this.#state === 'object'
+  }
+
+  get stream(): ReadableStream<Uint8Array> {
+    const source: UnderlyingDefaultSource<Uint8Array> = {
+      start: (controller) => {
+        this.#controller = controller
+        if (typeof this.#state === 'object') controller.error(this.#state.error)
+      },
+      pull: () => this.#pull(),
+      cancel: () => {
+        this.#state = 'left'
+      },
+    }
+    this.#upload.isTaken = true
+    this.#stream ??= withLength(new ReadableStream(source, { highWaterMark: 0 }), this.#upload.length)
+    return this.#stream
+  }
+
+  /** Throws for a body that its headers already rule out. */
+  check(): void {
+    const { types, maxBytes } = this.#options
+    const type = this.#upload.type?.replace(/;.*/s, '').trim().toLowerCase() || 'application/octet-stream'
+    // A header that was sent twice arrives as a list, of which a browser would believe the last.
+    const isOne = !this.#upload.type?.replace(/"[^"]*"/g, '').includes(',')
+    if (types && !(isOne && types.some((range) => fits(type, range.toLowerCase())))) {
+      throw new RpcError(415, `The content-type must be ${types.join(' or ')}, not ${clip(this.#upload.type || type)}`)
+    }
+    if ((this.#upload.length ?? 0) > maxBytes) throw this.#tooLarge()
+  }
+
+  /** Fails any further read. */
+  stop(error: unknown): void {
+    if (this.#state !== 'open') return
+    this.#state = { error }
+    this.#controller?.error(error)
+  }
+
+  #tooLarge(): RpcError {
+    return new RpcError(413, `The body is larger than maxBytes (${this.#options.maxBytes})`)
+  }
+
+  async #pull(): Promise<void> {
+    const { length } = this.#upload
+    let chunk: Uint8Array | undefined
+    try {
+      chunk = await this.#upload.read()
+    } catch (cause) {
+      return this.#fail(new RpcError(400, 'The body could not be read to its end', undefined, { cause }))
+    }
+    if (this.#state !== 'open') return
+    this.#size += chunk?.byteLength ?? 0
+    if (this.#size > this.#options.maxBytes) return this.#fail(this.#tooLarge())
+    if (length !== undefined && (chunk ? this.#size > length : this.#size < length)) {
+      return this.#fail(new RpcError(400, `The body does not have its content-length (${length})`))
+    }
+    if (chunk) return this.#controller?.enqueue(chunk)
+    this.#state = 'whole'
+    this.#controller?.close()
+  }
+
+  #fail(error: RpcError): void {
+    if (this.#state !== 'open') return
+    this.stop(error)
+    this.#refuse(error)
+  }
+}
