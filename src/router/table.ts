@@ -86,8 +86,8 @@ function checkOptions(info: ProcedureInfo): void {
   }
 }
 
-/** Such a table has always started, and a call that leaves the instance out still succeeds. */
-function warnOfInstances({ name, params, response, errors }: ProcedureInfo): void {
+/** These are no errors, since calls that have no such value succeed. */
+function warnOfLosses({ name, params, response, errors }: ProcedureInfo): void {
   const results = [response, ...Object.values(errors)].map((schema) => schema && warningOf(schema, 'output'))
   for (const warning of [params && warningOf(params, 'input'), ...results]) {
     if (warning) console.warn(`edgemux: Procedure "${name}": ${warning}`)
@@ -107,7 +107,7 @@ function entryOf(name: string, definition: Definition, defaults: Defaults): Entr
     if (typeof handler !== 'function') throw new TypeError('it has no handler')
     checkHttpOptions(info)
     checkOptions(info)
-    warnOfInstances(info)
+    warnOfLosses(info)
     return {
       info,
       definition,

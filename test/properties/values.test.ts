@@ -1,6 +1,9 @@
+import { createClient } from 'edgemux/client'
+import { httpAdapter } from 'edgemux/http'
 import * as fc from 'fast-check'
 import { expect, test } from 'vitest'
 import * as z from 'zod'
+import { routerOf } from '../conformance/values/router.ts'
 import { rpc, serve } from '../support/dispatch.ts'
 import { check } from './seeds.ts'
 
@@ -79,4 +82,23 @@ test('every value of every schema makes the round trip, unless the schema is ref
   })
   await check(property, 300)
   expect(outcomes.carried).toBeGreaterThan(outcomes.refused * 4)
+})
+
+test('$get gives a handler what POST does, for every schema', async () => {
+  const compared = { flat: 0, whole: 0 }
+  const property = fc.asyncProperty(fc.noBias(fc.integer()), async (seed) => {
+    const { cases, router } = await routerOf(seed, 5)
+    const app = httpAdapter(router)
+    const client = createClient({ baseUrl: 'http://localhost', fetch: async (url, init) => app.request(url, init) })
+    for (const { name, values = [] } of cases) {
+      for (const value of values) {
+        const { take } = client[name]
+        const [posted, got] = await Promise.all([take, take.$get].map((send) => send(value).catch(({ code }) => code)))
+        expect(got).toBe(posted)
+        if (typeof got === 'string') compared[take.$url(value).searchParams.has('$json') ? 'whole' : 'flat']++
+      }
+    }
+  })
+  await check(property, 100)
+  expect(Math.min(compared.flat, compared.whole)).toBeGreaterThan(50)
 })

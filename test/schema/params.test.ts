@@ -64,7 +64,8 @@ describe('in a body', () => {
 
   test.for([z.looseObject({}), z.record(z.string(), z.unknown()), z.record(z.string(), z.object({ at: z.date() }))])(
     'keys such as __proto__ change no prototype (%$)',
-    async (schema) => {
+    async (schema, { skip }) => {
+      skip(!schema.safeParse({ constructor: { at: new Date() } }).success, 'Early Zod 4 refuses a record with this key')
       const inner = '{"at":"2030-01-01T00:00:00Z"}'
       const { value } = await readParams(schema, { body: `{"__proto__":${inner},"constructor":${inner}}` })
       expect(Object.getPrototypeOf(value)).toBe(Object.prototype)

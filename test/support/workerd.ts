@@ -15,7 +15,8 @@ export async function bundleWorker(entry, alias = {}) {
     conditions: ['workerd', 'worker', 'browser'],
     external: ['cloudflare:*', 'node:*'],
     tsconfig: 'tsconfig.json',
-    alias,
+    // The project `lowest` of vitest.config.ts swaps packages for older ones.
+    alias: { ...JSON.parse(process.env.PACKAGE_ALIASES ?? '{}'), ...alias },
   })
   return outputFiles[0].text
 }

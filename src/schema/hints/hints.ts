@@ -61,6 +61,8 @@ export function hintsOf(root: Shape, leaf: (shape: Shape) => Leaf | undefined = 
   }
 
   function build(shape: Shape, path: string): Hint {
+    const picked = leaf(shape)
+    if (picked) return picked
     switch (shape.kind) {
       case 'array': {
         const rest = visit(shape.rest, `${path}[]`)
@@ -80,7 +82,7 @@ export function hintsOf(root: Shape, leaf: (shape: Shape) => Leaf | undefined = 
         return each(members.filter(matters).map(guarded))
       }
       default:
-        return leaf(shape) ?? each(childrenOf(shape).map((child) => visit(child, path)))
+        return each(childrenOf(shape).map((child) => visit(child, path)))
     }
   }
 

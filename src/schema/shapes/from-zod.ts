@@ -32,7 +32,8 @@ function createWalker(side: Side, seesThrough = false): (schema: $ZodType) => Sh
     if (side === 'output') {
       const target = walk(to)
       // What a codec has made is written by its `toJSON`, as is the result of a transform.
-      return { kind: 'alias', target: target.kind === 'opaque' ? { ...target, isKept: false } : target }
+      const isDecoded = 'transform' in schema._zod.def && target.kind === 'opaque'
+      return { kind: 'alias', target: isDecoded ? { ...target, isKept: false } : target }
     }
     try {
       if (seesThrough && isPreprocess(schema)) return alias(to)

@@ -54,13 +54,18 @@ export function childrenOf(shape: Shape): Shape[] {
   }
 }
 
-/** Whether `shape` or anything within it passes `test`. */
-export function contains(shape: Shape, test: (shape: Shape) => boolean): boolean {
+/** A shape and all that are within it. */
+export function* reachedFrom(shape: Shape): Generator<Shape> {
   const reached = new Set([shape])
   for (const next of reached) {
-    if (test(next)) return true
+    yield next
     for (const child of childrenOf(next)) reached.add(child)
   }
+}
+
+/** Whether `shape` or anything within it passes `test`. */
+export function contains(shape: Shape, test: (shape: Shape) => boolean): boolean {
+  for (const part of reachedFrom(shape)) if (test(part)) return true
   return false
 }
 

@@ -1,4 +1,6 @@
 // Standard Schema has no way to stop at the first fault, and a million issues are more memory than a Worker has.
+import { reachedFrom } from '../shapes/shape.ts'
+import { shapeOf } from '../shapes/shape-of.ts'
 import type { Schema, SchemaIssue, Verdict } from '../standard.ts'
 
 type Key = string | number
@@ -30,13 +32,14 @@ function sizeOf(value: unknown, most: number): number {
   return size
 }
 
-function* piecesOf(node: Node): Generator<Piece> {
+function* piecesOf(node: Node, declared: Set<string>): Generator<Piece> {
   const isList = Array.isArray(node)
   const keys = isList ? undefined : Object.keys(node)
   const length = (keys ?? node).length as number
-  // A union needs its tag, and a tuple its places, so a container of a few parts keeps the small ones in every piece.
+  // A union needs its tag, and a tuple its places, so every piece keeps the small parts that may be those.
   const isFew = length <= 64
-  const frame = isFew ? Object.entries(node).map(([key, part]) => [key, sizeOf(part, 64) > 64 ? null : part]) : []
+  const kept = isFew ? Object.keys(node) : (keys ?? []).filter((key) => declared.has(key))
+  const frame = kept.map((key) => [key, sizeOf(node[key], 64) > 64 ? null : node[key]])
 
   function pieceOf(parts: [Key, unknown][], inner = (path: Key[]): Key[] | undefined => path): Piece {
     const placed = parts.map(([key, part], at) => [isList && !isFew ? at : key, part] as const)
@@ -58,7 +61,7 @@ function* piecesOf(node: Node): Generator<Piece> {
     const key = keys?.[at] ?? at
     const partSize = sizeOf(node[key], PIECE)
     if (partSize > PIECE) {
-      for (const { value, locate } of piecesOf(node[key] as Node)) yield pieceOf([[key, value]], locate)
+      for (const { value, locate } of piecesOf(node[key] as Node, declared)) yield pieceOf([[key, value]], locate)
     } else {
       // A validator may change what it is given.
       batch.push([key, isNode(node[key]) ? structuredClone(node[key]) : node[key]])
@@ -72,17 +75,26 @@ function* piecesOf(node: Node): Generator<Piece> {
   }
 }
 
-/** The issues of a value's pieces, as soon as there are more than `tolerated`. */
-async function findFaults(schema: Schema, value: Node, tolerated: number): Promise<SchemaIssue[] | undefined> {
+/** The keys that any object of a schema has, as far as its library tells. */
+function declaredKeysOf(schema: Schema): Set<string> {
+  const keys = new Set<string>()
+  const shape = shapeOf(schema, 'input')
+  for (const part of shape ? reachedFrom(shape) : [])
+    if (part.kind === 'object') for (const key of part.fields.keys()) keys.add(key)
+  return keys
+}
+
+/** The first issue within a value's pieces, if there are too many to validate it whole. */
+async function findFaults(schema: Schema, value: Node): Promise<SchemaIssue[] | undefined> {
   const faults: SchemaIssue[] = []
-  for (const piece of piecesOf(value)) {
+  for (const piece of piecesOf(value, declaredKeysOf(schema))) {
     // A check across parts may throw for a piece, which says nothing of the whole.
     const verdict = await (async () => schema['~standard'].validate(piece.value))().catch(() => undefined)
     for (const issue of verdict?.issues ?? []) {
       const path = piece.locate(
         Array.from(issue.path ?? [], (step) => (typeof step === 'object' ? step.key : step) as Key),
       )
-      if (path && faults.push({ message: issue.message, path }) > tolerated) return faults.slice(0, 1)
+      if (path && faults.push({ message: issue.message, path }) > FAULTS) return faults.slice(0, 1)
     }
   }
   return undefined
@@ -100,15 +112,10 @@ interface Extras {
 export function validateLarge(schema: Schema & Extras, value: unknown): Verdict | Promise<Verdict> {
   const { vendor } = schema['~standard']
   const validate = (): Verdict | Promise<Verdict> => schema['~standard'].validate(value)
-  if (sizeOf(value, FEW) <= FEW) return validate()
+  if (sizeOf(value, FEW) <= FEW || (vendor === 'arktype' && schema.allows?.(value))) return validate()
 
-  if (vendor === 'arktype' && schema.allows) {
-    if (schema.allows(value)) return validate()
-    const whole = [{ message: 'The params as a whole do not fit their schema' }]
-    return findFaults(schema, value as Node, 0).then((issues = whole) => ({ issues }))
-  }
   const stopEarly = vendor === 'valibot' && schema['~run']?.bind(schema, { value }, { abortEarly: true })
   // Valibot starts all the items of an asynchronous list before it looks at any.
   if (stopEarly && !schema.async) return stopEarly()
-  return findFaults(schema, value as Node, FAULTS).then((issues) => (issues ? { issues } : (stopEarly || validate)()))
+  return findFaults(schema, value as Node).then((issues) => (issues ? { issues } : (stopEarly || validate)()))
 }

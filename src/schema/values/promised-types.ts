@@ -16,12 +16,20 @@ const FIXES: Record<Side, string> = {
   output: 'give it a z.codec, and wrap the schema in encoded()',
 }
 
-/** Says where a schema needs an instance of a class to travel, which no call can then do. */
+/** Says where a schema that has always been served has a type that cannot arrive as itself. */
 export function warningOf(schema: Schema, side: Side): string | undefined {
-  const root = isZod(schema) ? fromZod[side === 'input' ? 'unprocessed' : side](schema) : undefined
-  const [shape, path] = (root && findIn(root, (part) => part.kind === 'opaque' && part.className)) ?? []
-  if (shape?.kind !== 'opaque') return undefined
-  return `an instance of ${shape.className} at "${path}" cannot arrive as one: ${FIXES[side]}`
+  if (!isZod(schema)) return undefined
+  const root = fromZod[side === 'input' ? 'unprocessed' : side](schema)
+  const [shape, path] = findIn(root, (part) => part.kind === 'opaque' && part.className) ?? []
+  if (shape?.kind === 'opaque')
+    return `an instance of ${shape.className} at "${path}" cannot arrive as one: ${FIXES[side]}`
+  try {
+    // Only here are the unions in and around a `z.preprocess` looked at.
+    if (side === 'input' && contains(root, ({ kind }) => kind === 'any')) hintsOf(fromZod.input(schema))
+    return undefined
+  } catch (error) {
+    return (error as Error).message
+  }
 }
 
 /** Says what JSON would make of a value against its type, and how to mend that. */

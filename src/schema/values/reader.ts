@@ -61,10 +61,11 @@ export function parseJson(json: string | undefined, maxDepth: number, envelope =
 }
 
 /** Whether a library's own wording says that a value is of the wrong type, where a date or bigint may stand. */
-function isMistyped({ code = '', message }: FoundIssue): boolean {
-  const wording =
-    /^(Invalid input(: expected (date|bigint|-?\d+n).*)?|Input not instance of Date|.*must be .*\ba (Date|bigint)\b.*)$/i
-  return /^(invalid_(type|value|union)|custom|proto|domain|union)$/.test(code) && wording.test(message)
+function isMistyped({ code, message }: FoundIssue): boolean {
+  if (message === 'Invalid input') return code === 'invalid_union'
+  return /^Invalid input: expected (date|bigint|-?\d+n)|not instance of Date|must be .*\ba (Date|bigint)\b.*\(was/i.test(
+    message,
+  )
 }
 
 export function createReader(schema: Schema): Reader {
