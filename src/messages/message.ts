@@ -1,3 +1,5 @@
+import type { Attached } from './files/attached.ts'
+
 export const PROTOCOL = 'ARRIRPC/0.0.8'
 
 /** The first five name a procedure on their start line; the others are the whole of it. */
@@ -35,6 +37,8 @@ export interface Message {
   body?: string | undefined
   /** In place of `body`, in the `SUCCESS` of a `raw` procedure. Only HTTP can carry it. */
   raw?: Response | undefined
+  /** Bytes and files, for which the body has `null`. Only a transport that says it carries them is given any. */
+  files?: Attached[] | undefined
 }
 
 /** Whether a reply is the last that its caller needs. */

@@ -1,4 +1,4 @@
-import { RpcError } from './error.ts'
+import { noAnswer, RpcError } from './error.ts'
 import { DECLARED, TYPES } from './headers.ts'
 import { type Hint, revive } from './hint.ts'
 import type { Message } from './message.ts'
@@ -31,3 +31,6 @@ export const tooOldFor = (procedure: string, extension: string): RpcError =>
     426,
     `The server is too old for ${procedure}, which needs the extension "${extension}": update edgemux there`,
   )
+
+export const unreadable = (cause: unknown): RpcError =>
+  noAnswer('malformed', `Unreadable reply: ${(cause as Error).message}`, cause)

@@ -40,6 +40,8 @@ export interface Caller {
   /** Reads a header of the HTTP request or the upgrade, by its lower-case name. */
   header?(name: string): string | null | undefined
   waitUntil?(work: Promise<unknown>): void
+  /** Whether replies may have `files`. Otherwise bytes are written into the body as base64. */
+  carriesFiles?(): boolean
   /** Without it, setting a cookie is an error. */
   setCookie?(cookie: string): void
   /** Handed to topic subscriptions, which hibernate with a socket object. */

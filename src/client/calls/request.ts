@@ -1,9 +1,8 @@
-import { noAnswer } from '../../messages/error.ts'
 import { CREDIT } from '../../messages/headers.ts'
 import type { Hint } from '../../messages/hint.ts'
 import type { Exchange, Message, MessageHeaders } from '../../messages/message.ts'
 import type { Parsed } from '../../messages/parse.ts'
-import { hintsIn, readFailure, readValue, unsendable } from '../../messages/replies.ts'
+import { hintsIn, readFailure, readValue, unreadable, unsendable } from '../../messages/replies.ts'
 import type { ClientRequest, Dispatcher } from '../dispatcher.ts'
 import type { Sender } from './sender.ts'
 
@@ -83,7 +82,7 @@ export class Request {
     try {
       this.#read(reply)
     } catch (cause) {
-      this.cancel(noAnswer('malformed', `Unreadable reply: ${(cause as Error).message}`, cause))
+      this.cancel(unreadable(cause))
     }
   }
 

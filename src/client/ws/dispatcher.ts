@@ -57,7 +57,7 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
         if (this.#queue.size) queueMicrotask(() => this.freed())
       },
       grant: (events) => ticket.link?.grant(request, events),
-      post: (message) => ticket.link?.post(message),
+      post: (message) => ticket.link?.send(message),
     }
   }
 

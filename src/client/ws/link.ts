@@ -1,17 +1,15 @@
 import { writeMessage } from '../../messages/encode.ts'
 import { noAnswer, type RpcError } from '../../messages/error.ts'
-import { FrameWriter, frameLengthFor, isPart, PartReader, SEPARATOR } from '../../messages/frames.ts'
+import { Courier } from '../../messages/files/courier.ts'
+import { frameLengthFor } from '../../messages/frames.ts'
 import { CREDIT, EXTENSIONS, extensionsIn, INBOUND, MAX_IN_FLIGHT, RETIRE, TAKEN } from '../../messages/headers.ts'
 import { isLastReply, type Message } from '../../messages/message.ts'
-import { parseMessage } from '../../messages/parse.ts'
-import { tooOldFor } from '../../messages/replies.ts'
+import { tooOldFor, unreadable, unsendable } from '../../messages/replies.ts'
 import type { ClientRequest, Receiver } from '../dispatcher.ts'
 import type { ClientOptions } from '../options.ts'
 import { connectTimeoutOf, Watchdog } from '../timing.ts'
+import { Framer } from './framer.ts'
 import { Socket } from './socket.ts'
-
-/** Makes about 32 small calls a frame, so that the server works on the first of a burst while we write the rest. */
-const CALL_OVERHEAD = 1900
 
 const HEARTBEAT = /* @__PURE__ */ writeMessage({ type: 'HEARTBEAT' })
 
@@ -20,7 +18,7 @@ export interface Ticket {
   request: ClientRequest
   receiver: Receiver
   link: Link | undefined
-  /** Which of that link's messages it was, from 1. */
+  /** Which of that link's messages it was, from 1, or `Infinity` until it has left. */
   position: number
 }
 
@@ -54,7 +52,10 @@ interface Terms {
 }
 
 /** The extension without which a request cannot be sent, if there is one. */
-const needOf = ({ headers }: ClientRequest): string | undefined => (headers[INBOUND] ? 'inbound' : undefined)
+function needOf({ headers, files }: ClientRequest): string | undefined {
+  if (headers[INBOUND]) return 'inbound'
+  return files && 'files'
+}
 
 /** One socket, from its opening to its loss, and the calls under way on it. */
 export class Link {
@@ -62,8 +63,18 @@ export class Link {
   #state: 'opening' | 'open' | 'retiring' | 'closed' = 'opening'
   readonly #owner: LinkOwner
   readonly #socket: Socket
-  readonly #writer = new FrameWriter((frame) => this.#write(frame), CALL_OVERHEAD)
-  readonly #parts = new PartReader()
+  readonly #framer = new Framer({
+    write: (frame) => this.#write(frame),
+    handle: (message) => this.#handle(message),
+    acknowledged: () => this.#courier.acknowledged(),
+  })
+  readonly #courier: Courier<Ticket | undefined> = new Courier({
+    pieceLength: () => this.#frameLength,
+    writeText: (message) => this.#framer.writeText(message),
+    writeBytes: (frame) => this.#framer.writeBytes(frame),
+    sent: (ticket) => this.#sent(ticket),
+    failed: ({ id }, error, ticket) => (ticket ?? this.#tickets[Number(id)])?.receiver.error(unsendable(error)),
+  })
   readonly #watchdog = new Watchdog(
     () => this.#timeOut(),
     () => this.#beat(),
@@ -77,9 +88,7 @@ export class Link {
   /** Whether each stream is to leave as soon as it has a cursor. */
   #shedsStreams = false
   #terms: Terms | undefined
-  /** Set until the server has said whether it reads parts: a long message, and all that came after it. */
-  #held: string[] | undefined
-  /** The extensions that it granted in that answer. */
+  /** Of the extensions that have to be asked for. */
   #granted = new Map<string, string>()
   /** Characters written since our last heartbeat. */
   #written = 0
@@ -96,7 +105,7 @@ export class Link {
 
   /** Whether it has room, and knows enough of the server to send the request or to refuse it. */
   takes(request: ClientRequest): boolean {
-    if (this.#held && needOf(request)) return false
+    if (this.#framer.awaitsExtensions && needOf(request)) return false
     return this.#state === 'open' && this.#inFlight < (this.#terms as Terms).maxInFlight
   }
 
@@ -106,34 +115,44 @@ export class Link {
     const need = needOf(request)
     if (need && !this.#granted.has(need)) return void receiver.error(tooOldFor(request.procedure, need))
     ticket.link = this
-    ticket.position = this.#messagesSent + 1
-    if (!credit && ticket.position < this.#firstCall) this.#firstCall = ticket.position
+    ticket.position = Number.POSITIVE_INFINITY
     if (credit && this.#terms?.takesCredit) request.headers[CREDIT] = `${credit}`
     if (id !== undefined) {
       this.#tickets[Number(id)] = ticket
       this.#inFlight++
     }
-    this.#send(request)
-    if (id === undefined) receiver.message({ type: 'SUCCESS' })
+    this.#courier.send(request, ticket)
+  }
+
+  #sent(ticket: Ticket | undefined): void {
+    this.#messagesSent++
+    if (!ticket) return
+    ticket.position = this.#messagesSent
+    if (!ticket.request.credit && ticket.position < this.#firstCall) this.#firstCall = ticket.position
+    if (ticket.request.id !== undefined) return
+    ticket.receiver.message({ type: 'SUCCESS' })
+    this.#closeIfDone()
   }
 
   grant({ procedure, id }: ClientRequest, events: number): void {
-    if (this.#terms?.takesCredit) this.#send({ type: 'CREDIT', procedure, id, headers: { [CREDIT]: `${events}` } })
+    if (this.#terms?.takesCredit) this.send({ type: 'CREDIT', procedure, id, headers: { [CREDIT]: `${events}` } })
   }
 
-  post(message: Message): void {
-    this.#send(message)
-  }
-
-  cancel({ procedure, id }: ClientRequest): void {
-    if (!this.#tickets[Number(id)]) return
-    this.#send({ type: 'CLOSE', procedure, id })
+  cancel(request: ClientRequest): void {
+    const { procedure, id } = request
+    this.#courier.drop(request)
+    if (!this.#tickets[Number(id)]) return void this.#closeIfDone()
+    this.send({ type: 'CLOSE', procedure, id })
     this.#forget(id)
   }
 
   retire(): void {
-    if (this.#inFlight) this.#state = 'retiring'
-    else this.close()
+    if (this.#state !== 'closed') this.#state = 'retiring'
+    this.#closeIfDone()
+  }
+
+  #closeIfDone(): void {
+    if (this.#state === 'retiring' && !this.#inFlight && this.#courier.isIdle) this.close()
   }
 
   shedStreams(): void {
@@ -143,8 +162,7 @@ export class Link {
 
   close(): void {
     if (this.#state === 'closed') return
-    this.#release()
-    this.#writer.flush()
+    this.#framer.flush()
     this.#state = 'closed'
     this.#watchdog.stop()
     this.#socket.close()
@@ -153,7 +171,7 @@ export class Link {
   #forget(id: string | undefined): void {
     delete this.#tickets[Number(id)]
     this.#inFlight--
-    if (this.#state === 'retiring' && !this.#inFlight) this.close()
+    this.#closeIfDone()
   }
 
   #timeOut(): void {
@@ -164,28 +182,20 @@ export class Link {
   #lose(error: RpcError): void {
     this.#state = 'closed'
     this.#watchdog.stop()
-    for (const { receiver } of Object.values(this.#tickets)) receiver.error(error)
+    const unsent = this.#courier.clear().filter((ticket) => ticket?.request.id === undefined)
+    for (const ticket of [...Object.values(this.#tickets), ...unsent]) ticket?.receiver.error(error)
     this.#owner.lost(this, error)
   }
 
-  #send(message: Message): void {
-    const text = writeMessage(message)
-    this.#messagesSent++
-    if (this.#held && (this.#held.length || text.length > this.#frameLength)) this.#held.push(text)
-    else this.#writer.send(text)
-  }
-
-  #release(): void {
-    const held = this.#held ?? []
-    this.#held = undefined
-    for (const text of held) this.#writer.send(text)
+  send(message: Message): void {
+    this.#courier.send(message, undefined)
   }
 
   get #frameLength(): number {
     return frameLengthFor(this.#terms?.heartbeatInterval)
   }
 
-  #write(frame: string): void {
+  #write(frame: string | Uint8Array): void {
     this.#socket.send(frame)
     this.#written += frame.length
     // A heartbeat behind a long upload would be answered too late.
@@ -199,12 +209,12 @@ export class Link {
     this.#socket.send(HEARTBEAT)
   }
 
-  #receive(frame: string): void {
-    if (isPart(frame)) {
-      const text = this.#parts.add(frame)
-      if (text !== undefined) this.#handle(parseMessage(text))
-    } else {
-      for (const text of this.#writer.joins ? frame.split(SEPARATOR) : [frame]) this.#handle(parseMessage(text))
+  #receive(frame: string | Uint8Array): void {
+    try {
+      this.#framer.receive(frame)
+    } catch (cause) {
+      // Whose reply it was is not known, and that call would wait for ever.
+      this.#socket.fail(unreadable(cause))
     }
     if (this.#terms && this.#state !== 'closed') this.#watchdog.expectHeartbeat(this.#terms.heartbeatInterval)
   }
@@ -219,12 +229,12 @@ export class Link {
       this.#handOver(headers[RETIRE], Number(headers[TAKEN]))
     } else if (type === 'HEARTBEAT') {
       // One that the server sends by itself names its interval. Any other answers ours.
-      if (headers?.['heartbeat-interval'] || !this.#held) return
+      if (headers?.['heartbeat-interval'] || !this.#framer.awaitsExtensions) return
       this.#granted = extensionsIn(headers)
-      if (this.#granted.has('parts')) this.#writer.cutAt(this.#frameLength)
-      this.#release()
+      this.#framer.settle(this.#granted.has('parts'))
       this.#owner.freed()
     } else if (receiver && isLastReply(message)) {
+      this.#courier.drop(message)
       this.#forget(id)
       receiver.message(message)
       this.#owner.freed()
@@ -240,6 +250,7 @@ export class Link {
     untaken.sort((a, b) => a.position - b.position)
     for (const ticket of untaken) {
       ticket.link = undefined
+      this.#courier.drop(ticket.request)
       this.#forget(ticket.request.id)
     }
     this.retire()
@@ -257,10 +268,9 @@ export class Link {
     }
     this.#state = 'open'
     if (extensions.has('join')) {
-      this.#send({ type: 'CONNECTION_START', headers: { [EXTENSIONS]: 'join' } })
-      this.#writer.joins = true
-      this.#send({ type: 'HEARTBEAT', headers: { [EXTENSIONS]: 'parts, retire, inbound' } })
-      this.#held = []
+      this.send({ type: 'CONNECTION_START', headers: { [EXTENSIONS]: 'join' } })
+      this.#framer.join(this.#frameLength)
+      this.send({ type: 'HEARTBEAT', headers: { [EXTENSIONS]: 'parts, retire, inbound, files' } })
     }
     this.#owner.opened(this)
   }

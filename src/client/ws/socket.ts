@@ -7,14 +7,14 @@ const STATUS_CODES = 4000
 const ABNORMAL_CLOSE = 1006
 
 export interface SocketOwner {
-  frame(text: string): void
+  frame(frame: string | Uint8Array): void
   /** Called at most once, and not after `close`. */
   lost(error: RpcError): void
   /** Whether it is worth a request to learn why the socket did not open. */
   needsCause(): boolean
 }
 
-/** The platform's WebSocket, with text frames and with an `RpcError` for each way in which it can fail. */
+/** The platform's WebSocket, with an `RpcError` for each way in which it can fail. */
 export class Socket {
   readonly #options: ClientOptions
   readonly #owner: SocketOwner
@@ -45,9 +45,9 @@ export class Socket {
     return `The socket at ${withoutQuery(this.#url)} did not open: ${why}`
   }
 
-  send(frame: string): void {
+  send(frame: string | Uint8Array): void {
     const OPEN = 1
-    if (this.#socket?.readyState === OPEN) this.#socket.send(frame)
+    if (this.#socket?.readyState === OPEN) this.#socket.send(frame as string | Uint8Array<ArrayBuffer>)
   }
 
   close(): void {
@@ -67,7 +67,7 @@ export class Socket {
   #receive(data: string | ArrayBuffer): void {
     if (this.#state === 'closed') return
     this.#state = 'open'
-    this.#owner.frame(typeof data === 'string' ? data : new TextDecoder().decode(data))
+    this.#owner.frame(typeof data === 'string' ? data : new Uint8Array(data))
   }
 
   async #closed({ code = ABNORMAL_CLOSE, reason = '' }: Partial<CloseEvent>): Promise<void> {

@@ -29,7 +29,7 @@ export class DurableConnection {
   /** The saved streams as JSON, since the snapshots share objects with the live ones. */
   #savedStreams = '[]'
   /** What the connection has said while `onOpen` runs, when its socket is not yet accepted. */
-  #opening: { frames: string[]; refusal?: Refusal } | undefined
+  #opening: { frames: (string | Uint8Array)[]; refusal?: Refusal } | undefined
   #saving = false
   #released = false
   /** A timer runs while a call does. A call that waits only on a promise would not keep the object awake. */

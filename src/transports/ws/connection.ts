@@ -1,4 +1,5 @@
 import { writeMessage } from '../../messages/encode.ts'
+import { Courier } from '../../messages/files/courier.ts'
 import { FrameWriter, frameLengthFor } from '../../messages/frames.ts'
 import {
   EXTENSIONS,
@@ -21,7 +22,7 @@ import { Retirement } from './retirement.ts'
 import { ownTimer, type Schedule } from './timers.ts'
 
 /** The extensions that a client has to ask for, since the greeting does not list them. */
-const ON_REQUEST = ['parts', 'retire', 'inbound']
+const ON_REQUEST = ['parts', 'retire', 'inbound', 'files']
 
 /** What the peer has opted in to. */
 export interface Agreement {
@@ -49,6 +50,7 @@ export class Connection {
   readonly calls: Calls
   readonly #setup: ConnectionSetup
   readonly #writer = new FrameWriter((frame) => this.#write(frame))
+  readonly #courier: Courier<void>
   readonly #reader: MessageReader
   readonly #retirement: Retirement
   #agreement: Agreement = { joins: false }
@@ -69,18 +71,36 @@ export class Connection {
       '~schedule': schedule,
       header: (name: string) => this.#header(name),
       send: (reply: Message) => this.#reply(reply),
+      carriesFiles: () => !!this.#agreement.extensions?.includes('files'),
       '~outOfSubrequests': (id: string | undefined) => this.#outOfSubrequests(id),
     }
     this.calls = new Calls(router, caller)
     const close = (code: number, reason: string): void => this.close(code, reason)
+    const writeBytes = (frame: Uint8Array): void => this.#writeBytes(frame)
+    this.#courier = new Courier({
+      pieceLength: () => frameLengthFor(router.heartbeatInterval),
+      writeText: (message) => this.#send(message),
+      writeBytes,
+      sent: () => this.#retirement.closeIfDrained(),
+      failed: ({ id }, error) => {
+        this.calls.cancel(id)
+        this.#refuse(error, id)
+      },
+    })
     this.#reader = new MessageReader(router.limits, {
       isOpen: () => this.#state === 'open',
       take: (message) => this.#take(message),
-      refuse: (error, id) => this.#send({ ...router.failure(error, { transport: 'ws' }), id }),
+      refuse: (error, id) => this.#refuse(error, id),
       close,
+      writeBytes,
+      acknowledged: () => this.#courier.acknowledged(),
     })
     this.#retirement = new Retirement(
-      { announce: (cause) => this.#announceRetirement(cause), awaitsAnswer: () => this.calls.awaitsAnswer, close },
+      {
+        announce: (cause) => this.#announceRetirement(cause),
+        awaitsAnswer: () => this.calls.awaitsAnswer || !this.#courier.isIdle,
+        close,
+      },
       schedule,
     )
   }
@@ -90,14 +110,15 @@ export class Connection {
     return this.#agreement
   }
 
-  /** Whether some parts of a message have come, and not its last. */
+  /** Whether some of a message has come or gone, and not its end. */
   get isMidMessage(): boolean {
-    return this.#reader.isMidMessage
+    return this.#reader.isMidMessage || !this.#courier.isIdle
   }
 
   agree(agreement: Agreement): void {
     this.#agreement = agreement
     this.#reader.joins = this.#writer.joins = agreement.joins
+    if (agreement.extensions?.includes('files')) this.#reader.allowParcels()
     if (!agreement.extensions?.includes('parts')) return
     this.#writer.cutAt(frameLengthFor(this.#setup.router.heartbeatInterval))
     this.#reader.allowParts()
@@ -135,7 +156,7 @@ export class Connection {
     if (message.type === 'CALL') this.#start(message)
     else if (message.type === 'CREDIT') this.calls.grant(message)
     else if (message.type === 'EVENT' || message.type === 'END') this.calls.post(message)
-    else if (message.type === 'CLOSE') this.calls.cancel(message.id)
+    else if (message.type === 'CLOSE') this.#cancel(message)
     else if (message.type === 'HEARTBEAT') this.#answerHeartbeat(message)
     else if (message.type === 'CONNECTION_START') this.#optIn(message)
     else return false
@@ -147,6 +168,15 @@ export class Connection {
     if (this.#retirement.isRetired && call.id !== undefined) return
     this.calls.start(call)
     this.#retirement.countCall()
+  }
+
+  #cancel(close: Message): void {
+    this.calls.cancel(close.id)
+    this.#courier.drop(close)
+  }
+
+  #refuse(error: unknown, id: string | undefined): void {
+    this.#send({ ...this.#setup.router.failure(error, { transport: 'ws' }), id })
   }
 
   #optIn({ headers }: Message): void {
@@ -180,21 +210,27 @@ export class Connection {
 
   #reply(reply: Message): void {
     const { type, id } = reply
-    if (type === 'ES_START') return void this.#send({ ...reply, headers: { ...this.#heartbeat, ...reply.headers } })
-    if (type === 'ES_EVENT' || type === 'CREDIT') return void this.#send(reply)
+    if (type === 'ES_START')
+      return void this.#courier.send({ ...reply, headers: { ...this.#heartbeat, ...reply.headers } })
+    if (type === 'ES_EVENT' || type === 'CREDIT') return void this.#courier.send(reply)
     this.calls.finish(id)
     if (id === undefined) return
     // A peer of the base protocol takes any failure as a stream's end, but reopens its streams after a close.
     if (reply.headers?.[REOPEN] && !this.#agreement.joins && !this.calls.usesCredit) this.#retirement.silence(id)
-    if (!this.#retirement.isSilenced(id)) this.#send(reply)
-    this.#retirement.closeIfDrained()
+    if (this.#retirement.isSilenced(id)) this.#retirement.closeIfDrained()
+    else this.#courier.send(reply)
   }
 
   #send(message: Message): void {
     if (this.#state === 'open') this.#writer.send(writeMessage(message))
   }
 
-  #write(frame: string): void {
+  #writeBytes(frame: Uint8Array): void {
+    this.#writer.flush()
+    if (this.#state === 'open') this.#write(frame)
+  }
+
+  #write(frame: string | Uint8Array): void {
     try {
       this.#setup.socket.send(frame)
     } catch {
@@ -217,6 +253,7 @@ export class Connection {
     if (!wasOpen) return
     clearInterval(this.#timer)
     this.#retirement.stop()
+    this.#courier.clear()
     const drained = this.calls.cancelAll()
     const told = (async () => hooks.onClose?.({ ...this.#context(), code, reason }))()
     const reported = told.catch((error) => router.report(error, { transport: 'ws' }))

@@ -37,6 +37,6 @@ export interface Identity {
 
 /** The part of a WebSocket, or of a crossws peer, that a connection uses. */
 export interface Socket {
-  send(frame: string): unknown
+  send(frame: string | Uint8Array): unknown
   close(code?: number, reason?: string): unknown
 }

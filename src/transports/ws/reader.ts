@@ -1,10 +1,13 @@
-import { decodeMessage, MessageError } from '../../messages/decode.ts'
+import { decodeMessage } from '../../messages/decode.ts'
 import { RpcError } from '../../messages/error.ts'
+import type { Attached } from '../../messages/files/attached.ts'
+import { ACK, isParcelFrame, openingOf, ParcelReader, unpackParcel } from '../../messages/files/parcel.ts'
 import { isPart, PartReader, SEPARATOR } from '../../messages/frames.ts'
 import type { Message } from '../../messages/message.ts'
 import { parseMessage } from '../../messages/parse.ts'
 import { decodeText, exceedsBytes } from '../../messages/text.ts'
 import { type Limits, overLimit } from '../../router/limits.ts'
+import { clip } from '../../schema/validation/validator.ts'
 
 /** How many messages in a row may be unreadable before the peer is taken not to speak the protocol. */
 const MAX_GARBAGE = 16
@@ -15,6 +18,9 @@ export interface ReaderOwner {
   take(message: Message): boolean
   refuse(error: unknown, id: string | undefined): void
   close(code: number, reason: string): void
+  writeBytes(frame: Uint8Array): void
+  /** The peer has had a piece of a parcel. */
+  acknowledged(): void
 }
 
 /** Turns a peer's frames into messages, and refuses those that are unreadable or whose headers are too long. */
@@ -26,6 +32,7 @@ export class MessageReader {
   readonly #limits: Limits
   readonly #owner: ReaderOwner
   #parts: PartReader | undefined
+  #parcels: ParcelReader | undefined
   #garbage = 0
 
   constructor(limits: Limits, owner: ReaderOwner) {
@@ -34,7 +41,7 @@ export class MessageReader {
   }
 
   get isMidMessage(): boolean {
-    return !!this.#parts?.isMidway
+    return !!(this.#parts?.isMidway || this.#parcels?.isMidway)
   }
 
   allowParts(): void {
@@ -42,14 +49,49 @@ export class MessageReader {
     this.#parts ??= new PartReader(this.#limits.maxHeaderBytes + this.#limits.maxBodyBytes)
   }
 
+  allowParcels(): void {
+    this.#parcels ??= new ParcelReader((frame) => this.#owner.writeBytes(frame))
+  }
+
   receive(data: string | ArrayBuffer | Uint8Array): void {
-    let frame: string
+    if (typeof data === 'string') return void this.#receiveText(data)
+    const frame = data instanceof Uint8Array ? data : new Uint8Array(data)
+    if (this.#parcels && isParcelFrame(frame)) return void this.#receiveParcel(this.#parcels, frame)
+    let text: string
     try {
-      frame = typeof data === 'string' ? data : decodeText(new Uint8Array(data as ArrayBuffer))
+      text = decodeText(frame)
     } catch (error) {
       this.count++
       return void this.#refuseGarbage(error)
     }
+    this.#receiveText(text)
+  }
+
+  #receiveParcel(parcels: ParcelReader, frame: Uint8Array): void {
+    if (!this.#owner.isOpen()) return
+    if (frame[0] === ACK) return void this.#owner.acknowledged()
+    let parcel: Uint8Array | 'skipped' | undefined
+    try {
+      parcel = parcels.add(frame, (start, size) => this.#admits(start, size))
+      if (parcel === undefined) return
+      if (parcel === 'skipped' || !this.#admits(parcel, parcel.length)) return void this.count++
+      const { text, files } = unpackParcel(parcel)
+      this.#read(text, files)
+    } catch (error) {
+      this.count++
+      const refusal = new RpcError(400, `A binary message cannot be read: ${clip((error as Error).message)}`)
+      this.#refuseGarbage(refusal, parcel instanceof Uint8Array ? parseMessage(openingOf(parcel)) : undefined)
+    }
+  }
+
+  /** Refuses a parcel that is too long by its start. The router holds what passes to the exact limit. */
+  #admits(start: Uint8Array, size: number): boolean {
+    if (size <= this.#limits.maxHeaderBytes + this.#limits.maxBodyBytes) return true
+    this.#refuse(overLimit('maxBodyBytes', this.#limits), parseMessage(openingOf(start)))
+    return false
+  }
+
+  #receiveText(frame: string): void {
     if (this.#parts && isPart(frame)) {
       const text = this.#parts.add(frame)
       if (text !== undefined && this.#owner.isOpen()) this.#read(text)
@@ -63,22 +105,23 @@ export class MessageReader {
     }
   }
 
-  #read(text: string): void {
+  #read(text: string, files?: Attached[]): void {
     const limits = this.#limits
     this.count++
     // Headers that cannot fit are not all parsed: what lies within the limit is enough for the req-id.
     const start = text.length > limits.maxHeaderBytes && text.slice(0, limits.maxHeaderBytes)
     if (start && !/\n[^\S\n]*\n/.test(start)) {
-      const { id } = parseMessage(start.slice(0, start.lastIndexOf('\n') + 1))
+      const opening = parseMessage(start.slice(0, start.lastIndexOf('\n') + 1))
       const refusal = overLimit('maxHeaderBytes', limits)
-      return void (id === undefined ? this.#refuseGarbage(refusal) : this.#owner.refuse(refusal, id))
+      return void (opening.id === undefined ? this.#refuseGarbage(refusal) : this.#refuse(refusal, opening))
     }
     let message: Message
     try {
       message = decodeMessage(text)
     } catch (error) {
-      return void this.#refuseGarbage(error)
+      return void this.#refuseGarbage(error, parseMessage(text))
     }
+    if (files) message.files = files
     try {
       const headLength = text.length - (message.body?.length ?? 0)
       if (headLength * 3 > limits.maxHeaderBytes && exceedsBytes(text.slice(0, headLength), limits.maxHeaderBytes)) {
@@ -87,12 +130,18 @@ export class MessageReader {
       if (this.#owner.take(message)) this.#garbage = 0
       else this.#refuseGarbage(new RpcError(400, `Only a server sends ${message.type}`))
     } catch (error) {
-      this.#owner.refuse(error, message.id)
+      this.#refuse(error, message)
     }
   }
 
-  #refuseGarbage(error: unknown): void {
-    this.#owner.refuse(error, error instanceof MessageError ? error.id : undefined)
+  /** A two-way call must not go on without one of its events. */
+  #refuse(error: unknown, message: Message | undefined): void {
+    if (message?.type === 'EVENT') this.#owner.take({ type: 'CLOSE', id: message.id })
+    this.#owner.refuse(error, message?.id)
+  }
+
+  #refuseGarbage(error: unknown, message?: Message): void {
+    this.#refuse(error, message)
     if (++this.#garbage >= MAX_GARBAGE) this.#owner.close(1002, `${MAX_GARBAGE} unreadable messages in a row`)
   }
 }
