@@ -30,18 +30,31 @@ function findLoss(value: unknown): [what: string, ...path: string[]] | undefined
 
 const within = (key: string, [what, ...path]: [string, ...string[]]): [string, ...string[]] => [what, key, ...path]
 
+/** Whether `stringify` would change a value. For one that holds itself, it throws what `stringify` does. */
+export function hasLoss(value: unknown): boolean {
+  try {
+    return !!findLoss(value)
+  } catch (error) {
+    stringify(value)
+    throw error
+  }
+}
+
+export function stringify(value: unknown): string | undefined {
+  try {
+    // A replacer makes stringify several times slower, so it is kept for the values that need one.
+    return JSON.stringify(value)
+  } catch {
+    return JSON.stringify(value, (_key, inner) => (typeof inner === 'bigint' ? `${inner}` : inner))
+  }
+}
+
 /**
  * Writes a body: dates as RFC 3339, bigints as decimal strings. Throws rather than change a value. `isRebuilt` says that
  * a schema has made every object in it, which spares most values a second walk.
  */
 export function writeJson(value: unknown, isRebuilt = false): string | undefined {
-  let json: string | undefined
-  try {
-    // A replacer makes stringify several times slower, so it is kept for the values that need one.
-    json = JSON.stringify(value)
-  } catch {
-    json = JSON.stringify(value, (_key, inner) => (typeof inner === 'bigint' ? `${inner}` : inner))
-  }
+  const json = stringify(value)
   const loss = !isRebuilt || json?.includes('null') ? findLoss(value) : undefined
   if (!loss) return json
   const [what, ...path] = loss

@@ -67,6 +67,9 @@ export type Received<S> = S extends Transparent ? Output<S> : Json<Output<S>>
 
 type Unwritten = undefined | symbol | ((...args: never[]) => unknown)
 
+/** These travel beside the JSON. A `Blob` is spelled out, since not every project has that global's type. */
+type Bytes = Uint8Array | ArrayBuffer | { size: number; type: string; arrayBuffer(): unknown }
+
 export type JsonValue =
   string | number | boolean | null | readonly JsonValue[] | { readonly [key: string]: JsonValue | undefined }
 
@@ -82,11 +85,13 @@ type Changed<T> = unknown extends T
       ? string
       : T extends { toJSON(): infer Written }
         ? Written
-        : T extends Unwritten
-          ? undefined
-          : T extends readonly unknown[]
-            ? { [K in keyof T]: JsonItem<T[K]> }
-            : { [K in keyof T as [T[K]] extends [Unwritten] ? never : K]: Json<T[K]> }
+        : T extends Bytes
+          ? T
+          : T extends Unwritten
+            ? undefined
+            : T extends readonly unknown[]
+              ? { [K in keyof T]: JsonItem<T[K]> }
+              : { [K in keyof T as [T[K]] extends [Unwritten] ? never : K]: Json<T[K]> }
 
 type JsonItem<T> = T extends Unwritten ? null : Json<T>
 

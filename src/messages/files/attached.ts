@@ -22,6 +22,10 @@ export interface Label {
 
 const KINDS: Record<string, BytesKind> = { File: 'file', Blob: 'blob', Uint8Array: 'bytes', ArrayBuffer: 'buffer' }
 
+/** Not for a subclass, which would arrive as its parent. */
+export const bytesKindOfClass = (made: { name: string } | undefined): BytesKind | undefined =>
+  made && made === globalThis[made.name as never] && Object.hasOwn(KINDS, made.name) ? KINDS[made.name] : undefined
+
 /** By its tag, since it may come from another realm. JSON cannot make one. */
 export const bytesKindOf = (value: unknown): BytesKind | undefined => KINDS[(value as Uint8Array)?.[Symbol.toStringTag]]
 

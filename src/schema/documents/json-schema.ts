@@ -112,6 +112,8 @@ export function createJsonSchemaWriter(
         return { type: integer ? 'integer' : 'number', ...limits }
       case 'date':
         return { type: 'string', format: 'date-time' }
+      case 'bytes':
+        return { type: 'string', contentEncoding: 'base64' }
       case 'bigint': {
         const isUnsigned = (limits.minimum ?? limits.exclusiveMinimum ?? -1) >= 0
         return compact({ type: 'string', format: limits.format, pattern: isUnsigned ? '^[0-9]+$' : '^-?[0-9]+$' })

@@ -1,8 +1,10 @@
+import { type BytesKind, bytesKindOfClass } from '../../messages/files/attached.ts'
 import { type Form, memoize, type Shape, type Side } from './shape.ts'
 
-/** The keywords that decide a shape. `native` is ours, and marks what JSON Schema has no word for. */
+/** The keywords that decide a shape. `native` and `nativeBytes` are ours, and mark what JSON Schema has no word for. */
 export interface JsonSchemaNode {
   native?: 'date' | 'bigint' | 'opaque'
+  nativeBytes?: BytesKind
   $ref?: string
   type?: string | string[]
   const?: unknown
@@ -26,7 +28,8 @@ const fallback = {
   date: () => ({ native: 'date' }),
   morph: ({ out }: { out?: object }) => out ?? { native: 'opaque' },
   unit: ({ unit }: { unit: unknown }) => ({ const: unit }),
-  default({ code, domain, base }: { code: string; domain?: string; base: object }) {
+  default({ code, domain, base, proto }: { code: string; domain?: string; base: object; proto?: { name: string } }) {
+    if (bytesKindOfClass(proto)) return { nativeBytes: bytesKindOfClass(proto) }
     if (domain === 'bigint') return { native: 'bigint' }
     if (code === 'domain' || code === 'proto') throw new TypeError(`JSON cannot hold a ${domain ?? 'class instance'}`)
     return base
@@ -49,6 +52,7 @@ export function fromJsonSchema(converter: JsonSchemaConverter, side: Side): Shap
   function formOf(node: JsonSchemaNode): Form {
     const members = node.anyOf ?? node.oneOf
     if (node.native) return { kind: node.native }
+    if (node.nativeBytes) return { kind: 'bytes', as: node.nativeBytes }
     if (node.$ref) return { kind: 'alias', target: walk(resolve(node.$ref)) }
     if (node.enum || 'const' in node) return { kind: 'literal', values: node.enum ?? [node.const] }
     if (members) return { kind: 'union', members: members.map(walk) }

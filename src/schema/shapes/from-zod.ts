@@ -1,4 +1,5 @@
 import type { $ZodType, $ZodTypes } from 'zod/v4/core'
+import { bytesKindOfClass } from '../../messages/files/attached.ts'
 import { type Form, memoize, type Shape, type Side } from './shape.ts'
 import { conversionOf, unlike, unlikeOf } from './zod-strings.ts'
 
@@ -120,9 +121,13 @@ function createWalker(side: Side, seesThrough = false): (schema: $ZodType) => Sh
         return pipeForm(schema, def.in, def.out)
       case 'transform':
         return { kind: side === 'input' ? 'any' : 'opaque' }
+      case 'file':
+        return { kind: 'bytes', as: 'file' }
       case 'custom': {
         const Class = schema._zod.bag.Class as { name: string } | undefined
         if (Class === Date) return { kind: 'date' }
+        const as = bytesKindOfClass(Class)
+        if (as) return { kind: 'bytes', as }
         return {
           kind: 'opaque',
           isKept: true,

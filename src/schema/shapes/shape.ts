@@ -1,3 +1,5 @@
+import type { BytesKind } from '../../messages/files/attached.ts'
+
 /** Which end of a schema is meant: params travel as its input, responses as its output. */
 export type Side = 'input' | 'output'
 
@@ -19,6 +21,8 @@ export type Form =
    * that was given, and `className` is there where the schema names its class.
    */
   | { kind: 'opaque'; isKept?: boolean; className?: string | undefined }
+  /** A `File`, `Blob`, `Uint8Array` or `ArrayBuffer`. */
+  | { kind: 'bytes'; as: BytesKind }
   /** Enums, `null` and `undefined` too. */
   | { kind: 'literal'; values: unknown[] }
   | { kind: 'array'; leading: Shape[]; rest: Shape | undefined }

@@ -8,7 +8,9 @@ import type { Schema } from '../standard.ts'
 
 /** Whether every object of a result is one that Zod has made, and so no instance of a class. */
 export function isRebuilt(schema: Schema, shape: Shape | undefined): boolean {
-  return isZod(schema) && !!shape && !contains(shape, ({ kind }) => kind === 'any' || kind === 'opaque')
+  return (
+    isZod(schema) && !!shape && !contains(shape, ({ kind }) => kind === 'any' || kind === 'opaque' || kind === 'bytes')
+  )
 }
 
 const FIXES: Record<Side, string> = {

@@ -60,7 +60,7 @@ function readField(shapes: Shape[], texts: string[], isList = texts.length > 1):
   return texts.map((text, at) => readText(flatten(itemsAt(at)), text))
 }
 
-const flatten = (shapes: Shape[]): Shape[] => shapes.flatMap((shape) => alternativesOf(shape, 'all'))
+export const flatten = (shapes: Shape[]): Shape[] => shapes.flatMap((shape) => alternativesOf(shape, 'all'))
 
 const refusal = (key: string, message: string): RpcError => invalidParams([{ path: [clip(key, 64)], message }])
 
@@ -91,7 +91,7 @@ function gather(objects: ObjectShape[], texts: Texts): Map<string, { items: stri
 }
 
 /** The shapes that the value of a key can have. In a union, a tag picks the members that say what the other keys are. */
-function shapesByKey(root: Shape | undefined, textOf: (key: string) => unknown): (key: string) => Shape[] {
+export function shapesByKey(root: Shape | undefined, textOf: (key: string) => unknown): (key: string) => Shape[] {
   const objects = root ? objectsOf(root) : []
   const fitting = objects.filter(({ fields }) =>
     [...fields].every(([key, { shape }]) => {

@@ -1,4 +1,5 @@
 import { RpcError } from '../../messages/error.ts'
+import { type Attached, attach } from '../../messages/files/attached.ts'
 import { revive } from '../../messages/hint.ts'
 import { JSON_PARAMS } from '../../messages/names.ts'
 import { hintsOf } from '../hints/hints.ts'
@@ -9,6 +10,8 @@ import { shapeOf } from '../shapes/shape-of.ts'
 import type { Schema, SchemaIssue, Verdict } from '../standard.ts'
 import { clip, type FoundIssue, findIssues, invalidParams } from '../validation/issues.ts'
 import { validatorOf } from '../validation/validator.ts'
+import { createBytesReader } from './bytes.ts'
+import { type Form, readForm } from './form.ts'
 import { restoreJson, restoreText } from './preprocess.ts'
 import { checkBeside, decodeComponent, emptyArraysOf, parseQuery, readTexts, type Texts } from './query.ts'
 
@@ -16,6 +19,10 @@ import { checkBeside, decodeComponent, emptyArraysOf, parseQuery, readTexts, typ
 export interface RawParams {
   /** JSON text. */
   body?: string | undefined
+  /** Bytes and files, for which the body has `null`. */
+  files?: Attached[] | undefined
+  /** Read in place of `body`. */
+  form?: Form | undefined
   /** A query string without its `?`, read in place of `body`. */
   query?: string | undefined
   /** Values from a REST path, still percent-encoded. They win over the body and the query. */
@@ -68,11 +75,20 @@ function isMistyped({ code, message }: FoundIssue): boolean {
   )
 }
 
+function withFiles(json: unknown, files: Attached[]): unknown {
+  try {
+    return attach(json, files)
+  } catch (error) {
+    throw new RpcError(400, `The params cannot be read: ${(error as Error).message}`)
+  }
+}
+
 export function createReader(schema: Schema): Reader {
   const validate = validatorOf(schema)
   const shape = shapeOf(schema, 'unprocessed')
   const hints = shape && hintsOf(shape)
   const read = hints && readerOfLeaves(shape)
+  const readBytes = shape && createBytesReader(shape)
   const objects = shape ? objectsOf(shape) : []
   const mayBeAbsent =
     !!shape && (hasLiteral(shape, undefined) || (schema as { _zod?: { optin?: string } })._zod?.optin !== undefined)
@@ -121,14 +137,18 @@ export function createReader(schema: Schema): Reader {
     return verdict.value
   }
 
-  return ({ body, query, path }, maxDepth) => {
+  return ({ body, files, form, query, path }, maxDepth) => {
     const texts = query === undefined ? undefined : parseQuery(query)
     let json = texts ? fromQuery(texts, maxDepth) : parseJson(body, maxDepth)
+    if (form) json = readForm(shape, form, (text) => parseJson(text, maxDepth))
     if (path) json = withPath(json, path)
     if (json === undefined) json = absent()
     if (hints) json = revive(json, hints, read)
-    const isText = !!path || (!!texts && !texts.has(JSON_PARAMS))
-    const verdict = validate(json, (query ?? body ?? '').length > LARGE, isText ? restoreText : restoreJson)
+    if (files) json = withFiles(json, files)
+    if (readBytes) json = readBytes(json)
+    const isText = !!(path || form) || (!!texts && !texts.has(JSON_PARAMS))
+    const isLarge = !!form || (query ?? body ?? '').length > LARGE
+    const verdict = validate(json, isLarge, isText ? restoreText : restoreJson)
     return verdict instanceof Promise ? verdict.then((settled) => accept(json, settled)) : accept(json, verdict)
   }
 }
