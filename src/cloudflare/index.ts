@@ -1,3 +1,6 @@
+export type { ActionContext, Room, RoomContext, TaskContext, TaskFailure } from './rooms/definition.ts'
+export { defineRoom } from './rooms/room.ts'
+export { roomObject } from './rooms/room-object.ts'
 export { socketObject } from './sockets/socket-object.ts'
 export type { Subscription } from './subscriptions/subscription.ts'
 export { defineTopic, type Topic } from './topics/topic.ts'

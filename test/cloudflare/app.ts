@@ -60,6 +60,7 @@ export function startApp(options = {}, entry = 'test/cloudflare/worker.ts') {
   }
 
   return Object.assign(app, {
+    objectAt,
     topic: (key, topic = 'log') => objectAt('TOPICS', 'Topics', `${topic}/${key}`),
     sockets: (name) => objectAt('SOCKETS', 'Sockets', name),
     url: (path, query = {}, origin = app.relay.origin) => `${origin}/rpc/${path}?${new URLSearchParams(query)}`,

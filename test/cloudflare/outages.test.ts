@@ -1,24 +1,10 @@
-import { subscribe, unsubscribe } from 'node:diagnostics_channel'
-import { afterAll, expect, test } from 'vitest'
+import { expect, test } from 'vitest'
+import { killable } from '../support/killable.ts'
 import { seeded } from '../support/seeded.ts'
 import { range, startApp, started, unique, WAYS } from './app.ts'
 
-/** The processes that this file has started. */
-const children = []
-const remember = ({ process }) => children.push(process)
-subscribe('child_process', remember)
-afterAll(() => unsubscribe('child_process', remember))
-
-let onRestart
-const app = startApp({ unsafeHandleRuntimeRestart: () => onRestart() })
-
-/** Miniflare starts workerd again, on the same storage. */
-async function kill() {
-  const restarted = new Promise((resolve) => (onRestart = resolve))
-  children.findLast(({ spawnfile }) => spawnfile.includes('workerd')).kill('SIGKILL')
-  await restarted
-  app.server.origin = app.relay.target = (await app.server.miniflare.ready).origin
-}
+const workerd = killable()
+const app = startApp(workerd.options)
 
 /**
  * Publishes over every transport while subscribers on every transport read, and calls `disturb` once each round is on
@@ -78,4 +64,5 @@ test.each([1, 2])('cut and frozen links lose no acknowledged event (seed %i)', a
   app.relay.cut()
 })
 
-test('killing workerd loses no acknowledged event', () => expectNoLoss(12, (round) => round % 4 === 0 && kill()))
+test('killing workerd loses no acknowledged event', () =>
+  expectNoLoss(12, (round) => round % 4 === 0 && workerd.kill(app)))

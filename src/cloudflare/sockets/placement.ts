@@ -2,6 +2,7 @@ import type { Context } from 'hono'
 import { waitUntil } from '../../transports/admission.ts'
 import type { Choice, DurableOptions, Ticket } from '../../transports/ws/durable.ts'
 import { namespaceOf, objectAt, SOCKET_CLASS } from '../binding.ts'
+import { weighPlain } from '../plain.ts'
 
 /** How `onOpen` closed a connection. A socket object answers the upgrade with this in place of a socket. */
 export interface Refusal {
@@ -16,22 +17,9 @@ export interface SocketHost {
   fetch(request: Request): Promise<Response>
 }
 
-/** A structured clone would drop a class instance's methods without a word. */
-function checkStorable(value: unknown, path: string, seen = new Set<unknown>()): void {
-  const isObject = typeof value === 'object' && value !== null
-  if (seen.has(value) || (!isObject && typeof value !== 'function' && typeof value !== 'symbol')) return
-  seen.add(value)
-  if (value instanceof Date || value instanceof ArrayBuffer || ArrayBuffer.isView(value)) return
-  const isPlain = isObject && [Object.prototype, Array.prototype, null].includes(Object.getPrototypeOf(value))
-  if (!isPlain && !(value instanceof Map || value instanceof Set)) {
-    throw new TypeError(
-      `${path} cannot be stored with a durable socket. Return plain data from context(), and make clients and ` +
-        'other live objects in middleware',
-    )
-  }
-  const entries = isPlain ? Object.entries(value) : [...(value as Map<unknown, unknown>)].entries()
-  for (const [key, inner] of entries) checkStorable(inner, `${path}.${key}`, seen)
-}
+const unstorable = (path: string): string =>
+  `${path} cannot be stored with a durable socket. Return plain data from context(), and make clients and other live ` +
+  'objects in middleware'
 
 /** Done here, since workerd leaves the link open when an object closes a socket that has had no message. */
 function refuse({ code, reason }: Refusal): Response {
@@ -49,7 +37,7 @@ export async function holdInObject(c: Context, ticket: Ticket, options: DurableO
   const { binding, shards = 4, key } = options
   const { identity } = ticket
   const namespace = namespaceOf(c.env, binding, SOCKET_CLASS)
-  checkStorable(identity.ctx, 'ctx')
+  weighPlain(identity.ctx, 'ctx', unstorable)
   const colo = (c.req.raw.cf as { colo?: string } | undefined)?.colo ?? 'local'
   const jurisdiction = await chosen(options.jurisdiction, c)
   const locationHint = await chosen(options.locationHint, c)

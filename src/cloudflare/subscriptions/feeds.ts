@@ -1,6 +1,7 @@
+import type { TopicAddress } from '../topics/family.ts'
 import type { Listener } from '../topics/fan-out.ts'
 import type { Entry } from '../topics/log.ts'
-import { ask, type Link, request, type Sink, type TopicAddress } from '../topics/topic-link.ts'
+import { ask, type Link, request, type Sink } from '../topics/topic-link.ts'
 
 /** The subscribers of one topic key in one socket object. */
 interface Feed {

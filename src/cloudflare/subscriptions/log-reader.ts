@@ -1,6 +1,7 @@
 import { RpcError } from '../../messages/error.ts'
+import { familyAt, type TopicAddress } from '../topics/family.ts'
 import { END, type Entry, type Extent, endOf, PAGE_EVENTS, PAGE_SIZE } from '../topics/log.ts'
-import { ask, linkBySocket, request, type Sink, type TopicAddress } from '../topics/topic-link.ts'
+import { ask, linkBySocket, request, type Sink } from '../topics/topic-link.ts'
 import type { Host } from './feeds.ts'
 
 /** Where a subscription is while its socket object hibernates, beside its cursor. */
@@ -13,17 +14,20 @@ export interface Parking {
   unsure?: boolean
 }
 
-function checkCursor(cursor: number, { floor, head }: Extent): void {
-  if (cursor < floor) throw new RpcError(410, `The events after ${cursor} are past the topic's retention`)
-  if (!(cursor <= head)) throw new RpcError(410, 'The last event id is not one of this topic')
-}
+/** The cursor of a subscriber that has yet to get the whole of a snapshot. Resuming from it takes another. */
+const BEFORE_SNAPSHOT = 'start'
+
+/** An event as a subscriber gets it. */
+export type Read = [id: number | typeof BEFORE_SNAPSHOT, body: string]
+
+const serves = ({ floor, head }: Extent, cursor: number): boolean => cursor >= floor && cursor <= head
 
 /**
  * Reads one topic key in order from a cursor. It keeps one page of what is offered; when it falls further behind, or an
  * offer skips an event, it reads the log instead.
  */
 export class LogReader implements Sink {
-  /** The id of the last event read. */
+  /** The id of the last event read, or of the snapshot that is being read. */
   cursor = Number.NaN
   parking: Parking | undefined
   readonly #env: unknown
@@ -31,6 +35,8 @@ export class LogReader implements Sink {
   #head = 0
   /** Set until the first event of a reader that starts some way back, and takes as much of that as is still stored. */
   #takesWhatIsLeft = false
+  /** What is left of a snapshot, last part first. It comes before the page. */
+  #parts: string[] = []
   #page: Entry[] = []
   #pageSize = 0
   #unlink: (() => unknown) | undefined
@@ -42,19 +48,20 @@ export class LogReader implements Sink {
     this.#topic = topic
   }
 
-  /** Starts after `lastEventId`, or else `last` events before the log's end. Resolves with that place. */
+  /** Starts after `lastEventId`, or else with a snapshot, or else `last` events before the log's end. Resolves with that place. */
   async open(lastEventId: string | undefined, last: number | undefined, host: Host | undefined): Promise<string> {
     const link = host && (await host.feeds.listen(this.#topic, this, host.self))
     const { extent, close } = link ?? (await linkBySocket(this.#env, this.#topic, this))
     this.#unlink = close
     this.#head = Math.max(this.#head, endOf(extent))
     if (lastEventId !== undefined) this.cursor = Number(/^\d{1,15}$/.exec(lastEventId)?.[0])
-    else this.cursor = Math.max(extent.floor, extent.head - (last ?? 0))
+    else if (!familyAt(this.#topic)?.snapshot) this.cursor = Math.max(extent.floor, extent.head - (last ?? 0))
     this.#takesWhatIsLeft = lastEventId === undefined && this.cursor < extent.head
     if (link) this.parking = { topic: this.#topic, token: link.token, head: this.#head }
     try {
-      checkCursor(this.cursor, extent)
-      return `${this.cursor}`
+      if (serves(extent, this.cursor)) return `${this.cursor}`
+      await this.#startOver(extent)
+      return BEFORE_SNAPSHOT
     } catch (error) {
       this.fail(error)
       throw error
@@ -89,8 +96,10 @@ export class LogReader implements Sink {
   }
 
   /** The next event, or `undefined` once the reader or the log is closed. One call at a time. */
-  async next(): Promise<Entry | undefined> {
+  async next(): Promise<Read | undefined> {
     while (!this.#end) {
+      const part = this.#parts.pop()
+      if (part !== undefined) return [this.#parts.length ? BEFORE_SNAPSHOT : this.cursor, part]
       const entry = this.#page.shift()
       if (entry?.[1] === END) await this.close()
       else if (entry) {
@@ -98,7 +107,7 @@ export class LogReader implements Sink {
         this.cursor = entry[0]
         this.#takesWhatIsLeft = false
         return entry
-      } else if (this.cursor < this.#head || this.parking?.unsure) await this.#catchUp()
+      } else if (!(this.cursor >= this.#head) || this.parking?.unsure) await this.#catchUp()
       else await new Promise<void>((resolve) => (this.#wake = resolve))
     }
     if (this.#end === 'closed') return undefined
@@ -108,9 +117,24 @@ export class LogReader implements Sink {
   async #catchUp(): Promise<void> {
     const page = await ask(request(this.#env, this.#topic, (stub, depth) => stub.read(this.cursor, depth)))
     if (this.#takesWhatIsLeft && !this.#page.length) this.cursor = Math.max(this.cursor, page.floor)
-    checkCursor(this.cursor, page)
+    if (serves(page, this.cursor)) this.offer(page.entries, endOf(page))
+    else await this.#startOver(page)
     if (this.parking) this.parking.unsure = false
-    this.offer(page.entries, endOf(page))
+  }
+
+  /** For a cursor that the log cannot serve. */
+  async #startOver({ floor }: Extent): Promise<void> {
+    const snapshot = familyAt(this.#topic)?.snapshot
+    if (!snapshot) {
+      const isPast = this.cursor < floor
+      if (isPast) throw new RpcError(410, `The events after ${this.cursor} are past the topic's retention`)
+      throw new RpcError(410, 'The last event id is not one of this topic')
+    }
+    const { parts, head } = await snapshot(this.#env, this.#topic)
+    this.#page = []
+    this.#pageSize = 0
+    this.#parts = parts.reverse()
+    this.cursor = head
   }
 
   async close(): Promise<void> {
@@ -118,6 +142,7 @@ export class LogReader implements Sink {
     this.#unlink = undefined
     this.#end = 'closed'
     this.#page = []
+    this.#parts = []
     this.#wake?.()
     await unlink?.()
   }

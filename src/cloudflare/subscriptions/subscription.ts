@@ -1,8 +1,7 @@
 import { env as workerEnv } from 'cloudflare:workers'
 import { attachId, type WithId } from '../../router/events.ts'
 import { currentPuller, OPEN, type Opened, type Puller, type Resumable } from '../../router/source.ts'
-import type { Family } from '../topics/family.ts'
-import type { TopicAddress } from '../topics/topic-link.ts'
+import type { Family, TopicAddress } from '../topics/family.ts'
 import type { Host } from './feeds.ts'
 import { LogReader } from './log-reader.ts'
 

@@ -43,8 +43,13 @@ export class Alarm {
     void this.#storage.setAlarm(Math.max(due, Date.now()))
   }
 
-  ring(): void {
+  /** For when the stored alarm has gone, as it does with `deleteAll`. */
+  forget(): void {
     this.#setFor = NEVER
+  }
+
+  ring(): void {
+    this.forget()
     for (const [duty, notBefore] of this.#duties) {
       try {
         if (notBefore <= Date.now()) duty.run()

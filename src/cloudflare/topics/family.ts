@@ -3,9 +3,8 @@ import { revive } from '../../messages/hint.ts'
 import { exceedsBytes } from '../../messages/text.ts'
 import type { Schema } from '../../schema/standard.ts'
 import { createWriter, type Written } from '../../schema/values/writer.ts'
-import type { Place } from '../binding.ts'
+import type { Place, Wanted } from '../binding.ts'
 import type { Retention } from './log.ts'
-import type { TopicAddress } from './topic-link.ts'
 
 type ForKey<T> = T | ((key: string) => T)
 
@@ -22,12 +21,35 @@ export interface TopicOptions<S extends Schema = Schema, Binding extends string 
   locationHint?: ForKey<Place['locationHint']>
 }
 
+/** Names one topic key. */
+export interface TopicAddress extends Place {
+  binding: string
+  name: string
+  key: string
+}
+
+/** Events that stand for all of a log up to `head`. */
+export interface Picture {
+  parts: string[]
+  head: number
+}
+
+/** What a kind of topic adds. */
+interface Kind {
+  /** The class of its objects. Default: `TopicObject`. */
+  wanted?: Wanted
+  /** What a subscriber gets that has no cursor, or one that the log cannot serve. */
+  snapshot?: ((env: unknown, address: TopicAddress) => Promise<Picture>) | undefined
+}
+
 /** What the keys of one topic have in common. */
-export interface Family {
+export interface Family extends Kind {
   retain: Retention
   addressOf(key: string): TopicAddress
   /** Validates an event, and writes it as it is stored. */
   write(event: unknown): string | Promise<string>
+  /** The same for one that is not stored, and so may be larger. */
+  toJson(event: unknown): Written | Promise<Written>
   parse(body: string): unknown
 }
 
@@ -49,7 +71,7 @@ function toBody(written: Written): string {
 }
 
 /** `kind` is what errors call it. */
-export function defineFamily(options: TopicOptions, kind: string): Family {
+export function defineFamily(options: TopicOptions, kind: string, added?: Kind): Family {
   const { name, binding, event, retain: { events = 1000, maxAge } = {} } = options
   const title = `${kind} "${name}"`
   if (!/^[\w.:-]+$/.test(name)) throw new TypeError(`${title}: a name holds only letters, digits and _ . : -`)
@@ -59,7 +81,9 @@ export function defineFamily(options: TopicOptions, kind: string): Family {
   const { write, hints = [] } = createWriter(event, `event of ${kind.toLowerCase()} ${name}`)
 
   const family: Family = {
+    ...added,
     retain: { events, maxAge },
+    toJson: write,
     addressOf(key) {
       if (typeof key !== 'string') throw new TypeError(`${title}: a key is a string`)
       if (!key.isWellFormed() || exceedsBytes(key, MAX_KEY_BYTES)) {

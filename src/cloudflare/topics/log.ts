@@ -105,16 +105,15 @@ export class Log implements Extent, Duty {
 
   /** A page of the entries after `cursor`. */
   after(cursor: number): Entry[] {
-    const page: Entry[] = []
-    if (cursor < this.head) {
-      let size = 0
-      const query = `SELECT id, body FROM ${this.#table} WHERE id > ? ORDER BY id LIMIT ?`
-      for (const entry of this.#storage.sql.exec(query, cursor, PAGE_EVENTS).raw<Entry>()) {
-        page.push(entry)
-        size += entry[1].length
-        if (size >= PAGE_SIZE) break
-      }
-    }
+    const table = this.#table
+    // The query ends the page itself, since one that is left unfinished keeps a migration from dropping any table.
+    const query = `WITH RECURSIVE page (id, body, size) AS (
+        SELECT id, body, length(body) FROM ${table} WHERE id = ?
+        UNION ALL SELECT next.id, next.body, size + length(next.body) FROM page JOIN ${table} next ON next.id = page.id + 1
+        WHERE size < ${PAGE_SIZE} LIMIT ${PAGE_EVENTS}
+      ) SELECT id, body FROM page`
+    const first = Math.max(cursor, this.floor) + 1
+    const page = first <= this.head ? [...this.#storage.sql.exec(query, first).raw<Entry>()] : []
     if (this.closed && (page.at(-1)?.[0] ?? cursor) === this.head) page.push([this.head + 1, END])
     return page
   }

@@ -1,17 +1,11 @@
 import { Interruption } from '../../router/source.ts'
 import { answerClose } from '../../transports/ws/worker-socket.ts'
-import { linesToAdd, namespaceOf, objectAt, type Place, type Wanted } from '../binding.ts'
+import { linesToAdd, namespaceOf, objectAt, type Wanted } from '../binding.ts'
 import { RequestDepth } from './depth.ts'
+import { familyAt, type TopicAddress } from './family.ts'
 import type { Entry, Extent } from './log.ts'
 import type { TopicObject } from './topic-object.ts'
 import { PAGES, readFrame } from './worker-links.ts'
-
-/** Names one topic key. */
-export interface TopicAddress extends Place {
-  binding: string
-  name: string
-  key: string
-}
 
 /** What a topic's events are brought to. */
 export interface Sink {
@@ -43,9 +37,9 @@ export async function request<T, Target = TopicObject>(
   env: unknown,
   address: TopicAddress,
   send: Send<T, Target>,
-  wanted = TOPIC_CLASS,
 ): Promise<T> {
   const { binding, name, key } = address
+  const wanted = familyAt(address)?.wanted ?? TOPIC_CLASS
   const depth = RequestDepth.of(env)
   while (depth?.mustWait) await depth.renewed()
   const stub = objectAt(namespaceOf(env, binding, wanted), `${name}/${key}`, address)

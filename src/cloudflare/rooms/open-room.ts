@@ -1,0 +1,255 @@
+import { RpcError } from '../../messages/error.ts'
+import { exceedsBytes } from '../../messages/text.ts'
+import type { Written } from '../../schema/values/writer.ts'
+import type { Family, Picture } from '../topics/family.ts'
+import { Hub } from '../topics/hub.ts'
+import { dropData, OWN_TABLE, type RoomRecord, readRecord, writeRecord } from './database.ts'
+import type { ActionContext, RoomContext, RoomOptions, TaskContext, TaskFailure } from './definition.ts'
+import { type Run, type TaskOwner, Tasks } from './tasks.ts'
+import { Transactions } from './transactions.ts'
+
+/** A room as `defineRoom` was given it. */
+export interface Definition {
+  options: RoomOptions
+  family: Family
+}
+
+/** Of all the parts of a snapshot, which each joining subscriber's host holds in memory. */
+const MAX_SNAPSHOT_BYTES = 8_000_000
+/** The least time between two deliveries of what tasks publish, in milliseconds. */
+const TASK_PAUSE = 25
+
+const isGenerator = (value: unknown): value is Generator<unknown> =>
+  Object.prototype.toString.call(value) === '[object Generator]'
+
+/** One room in its object: it runs the room's code, in transactions that also hold the events and the tasks. */
+export class OpenRoom implements TaskOwner {
+  readonly hub: Hub
+  readonly #state: DurableObjectState
+  readonly #definitionOf: (name: string) => Definition
+  readonly #transactions: Transactions
+  readonly #tasks: Tasks
+  /** Missing until the room is first used. */
+  #record: RoomRecord | undefined
+  /** Set while what tasks publish is held back, and whether there is any. */
+  #pause: { isOwed: boolean } | undefined
+
+  constructor(state: DurableObjectState, env: unknown, definitionOf: (name: string) => Definition) {
+    this.hub = new Hub(state, env, "A room's object", `${OWN_TABLE}events`)
+    this.#state = state
+    this.#definitionOf = definitionOf
+    this.#record = readRecord(state.storage.kv)
+    this.#transactions = new Transactions(this.hub, state.storage)
+    this.#tasks = new Tasks(state, this, !!this.#record)
+    this.hub.alarm.add(this.#tasks)
+  }
+
+  get #room(): RoomRecord {
+    return this.#record as RoomRecord
+  }
+
+  get #definition(): Definition {
+    return this.#definitionOf(this.#room.name)
+  }
+
+  get #title(): string {
+    return `room "${this.#room.name}"`
+  }
+
+  /** Makes the room if it is new, and runs the migrations that it lacks. It comes before `act` and `snapshot`. */
+  prepare(name: string, key: string): void {
+    const { migrations = [] } = this.#definitionOf(name).options
+    const { kv } = this.#state.storage
+    // A new room has no subscriber whose view a migration could outdate.
+    const isInUse = !!this.#record
+    this.#record ??= this.hub.transaction(() => {
+      const record = { name, key, migrations: 0 }
+      this.#tasks.createTable()
+      writeRecord(kv, record)
+      return record
+    })
+    while (this.#room.migrations < migrations.length) this.#migrate(migrations.length, isInUse)
+  }
+
+  #migrate(total: number, isInUse: boolean): void {
+    const { options, family } = this.#definition
+    const migration = options.migrations?.[this.#room.migrations]
+    const record = { ...this.#room, migrations: this.#room.migrations + 1 }
+    const what = `Migration ${record.migrations} of ${total} of ${this.#title}`
+    try {
+      this.#transactions.run(what, () => {
+        writeRecord(this.#state.storage.kv, record)
+        // It changes tables without an event, so every cursor has to lead to a new snapshot.
+        if (isInUse && options.snapshot) this.hub.log.erase(family.retain)
+        const context = this.#roomContext()
+        // The runtime refuses SQL that ends in a comment, as a file of it may.
+        return typeof migration === 'function' ? migration(context) : context.sql.exec(`${migration}\n;SELECT 1`).one()
+      })
+    } catch (cause) {
+      throw new Error(`${what} failed, and was undone: ${cause}`, { cause })
+    }
+    this.#record = record
+  }
+
+  #checkWritable(): void {
+    const known = this.#definition.options.migrations?.length ?? 0
+    if (this.#room.migrations <= known) return
+    throw new Error(
+      `The data of ${this.#title} has had ${this.#room.migrations} migrations, and this code knows only ${known}. ` +
+        'It will not write there: deploy the newer code again',
+    )
+  }
+
+  /** Runs one transaction of the room's code. */
+  #write<T>(what: string, code: (context: ActionContext) => T): T {
+    this.#checkWritable()
+    try {
+      return this.#transactions.run(what, () => code(this.#actionContext()))
+    } finally {
+      this.#tasks.settle()
+    }
+  }
+
+  /** Runs an action. `check` sees its result while that can still fail it. */
+  act(name: string, args: unknown[], check?: (result: unknown) => void): unknown {
+    const { actions = {} } = this.#definition.options
+    const what = `The action "${name}" of ${this.#title}`
+    const action = Object.hasOwn(actions, name) && actions[name]
+    if (!action) throw new TypeError(`${what} does not exist`)
+    return this.#write(what, (context) => {
+      const result = action.call(actions, context, ...(args as never[]))
+      if (!(result instanceof Promise)) check?.(result)
+      return result
+    })
+  }
+
+  /** Taken in one turn, so that it is exactly the room after the event `head`. */
+  snapshot(): Picture {
+    const { options, family } = this.#definition
+    const what = `The snapshot of ${this.#title}`
+    const take = (): unknown => {
+      const made = options.snapshot?.(this.#roomContext())
+      if (made instanceof Promise) return made
+      const parts: string[] = []
+      let length = 0
+      for (const part of isGenerator(made) ? made : [made]) {
+        const body = this.#synchronous(family.toJson(part))
+        parts.push(body)
+        length += body.length
+        if (length > MAX_SNAPSHOT_BYTES) break
+      }
+      if (!parts.length) throw new TypeError(`${what} has no part. It needs one that resets a subscriber's view`)
+      if (!exceedsBytes(parts.join(''), MAX_SNAPSHOT_BYTES)) return parts
+      throw new RpcError(500, `${what} is larger than ${MAX_SNAPSHOT_BYTES} bytes. Send less, or split the room`)
+    }
+    return { parts: this.#transactions.run(what, take, 'reading') as string[], head: this.hub.log.head }
+  }
+
+  erase(): void {
+    if (!this.#record) return
+    const { retain } = this.#definition.family
+    this.#tasks.cancelAll()
+    this.hub.log.erase(retain)
+    dropData(this.#state.storage)
+    this.#record = { ...this.#record, migrations: 0 }
+    writeRecord(this.#state.storage.kv, this.#record)
+    this.hub.alarm.forget()
+    this.#tasks.settle()
+  }
+
+  #synchronous(body: Written | Promise<Written>): string {
+    if (!(body instanceof Promise)) return body ?? ''
+    body.catch(() => {})
+    throw new TypeError(`The event schema of ${this.#title} is asynchronous, and a transaction cannot wait for it`)
+  }
+
+  #roomContext(): RoomContext {
+    const { storage } = this.#transactions
+    return { key: this.#room.key, env: this.hub.depth.env, sql: storage.sql, storage }
+  }
+
+  #actionContext(): ActionContext {
+    const { options, family } = this.#definition
+    const transactions = this.#transactions
+    return {
+      ...this.#roomContext(),
+      publish: (event) =>
+        transactions.essential(() => this.hub.log.append(this.#synchronous(family.write(event)), family.retain)),
+      start: (task, input, given) =>
+        transactions.essential(() => {
+          if (!Object.hasOwn(options.tasks ?? {}, task)) throw new TypeError(`The ${this.#title} has no task "${task}"`)
+          return this.#tasks.start(task, input, given)
+        }),
+      cancel: (id) => transactions.essential(() => this.#tasks.cancel(id)),
+    }
+  }
+
+  readyForTasks(): number {
+    this.prepare(this.#room.name, this.#room.key)
+    this.hub.announce()
+    this.#checkWritable()
+    return this.#definition.options.maxAttempts ?? 3
+  }
+
+  runTask({ task, id, input, attempt, signal }: Run): unknown {
+    const { tasks = {}, actions = {} } = this.#definition.options
+    const what = `The task "${task}" of ${this.#title}`
+    const code = Object.hasOwn(tasks, task) && tasks[task]
+    if (!code) throw new TypeError(`${what} does not exist any more`)
+    const step = <T>(write: () => T): T => {
+      signal.throwIfAborted()
+      const result = write()
+      this.#announceSoon()
+      return result
+    }
+    const bound = Object.keys(actions).map((name) => [name, (...args: unknown[]) => step(() => this.act(name, args))])
+    const context: TaskContext = {
+      key: this.#room.key,
+      env: this.hub.depth.env,
+      id,
+      attempt,
+      signal,
+      actions: Object.fromEntries(bound),
+      publish: (event) => step(() => this.#write(what, ({ publish }) => publish(event))),
+      start: (...args) => step(() => this.#write(what, ({ start }) => start(...args))),
+      cancel: (other) => step(() => this.#write(what, ({ cancel }) => cancel(other))),
+    }
+    return code.call(tasks, context as never, input as never)
+  }
+
+  /** The first event goes at once, and those that follow within a pause go together. */
+  #announceSoon(): void {
+    if (this.#pause) {
+      this.#pause.isOwed = true
+      return void this.hub.owe()
+    }
+    const pause = { isOwed: false }
+    this.#pause = pause
+    this.hub.announce()
+    setTimeout(() => {
+      this.#pause = undefined
+      if (pause.isOwed) this.#announceSoon()
+    }, TASK_PAUSE)
+  }
+
+  endTask(remove: () => void, failure: TaskFailure | undefined): void {
+    remove()
+    if (failure) this.#report(failure)
+    this.#tasks.settle()
+    this.#announceSoon()
+  }
+
+  #report(failure: TaskFailure): void {
+    const { onTaskError } = this.#definition.options
+    const where = `${this.#title} at ${JSON.stringify(this.#room.key)}`
+    console.error(
+      `edgemux: the task "${failure.task}" of ${where} failed in attempt ${failure.attempt}:`,
+      failure.error,
+    )
+    try {
+      if (onTaskError) this.#write('onTaskError', (context) => onTaskError(context, failure))
+    } catch (error) {
+      console.error(`edgemux: onTaskError of ${where} failed:`, error)
+    }
+  }
+}
