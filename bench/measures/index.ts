@@ -83,9 +83,9 @@ export const MEASURES: Measure[] = [
   rate('ws-stream', 'ws stream', stream('ws'), { ratio: 4 }),
   rate('sse-stream', 'SSE stream', stream('http'), { ratio: 4 }),
   rate('http-echo', 'HTTP, server saturated', calls('http', 'echo'), { ...raw, ratio: 0.95 }),
+  rate('http-batch', 'HTTP, 64 in flight from one client, batching on', calls('batch', 'echo'), { ratio: 2 }),
 
   rate('http-nested', 'HTTP, nested object, server saturated', calls('http', 'order'), raw),
-  rate('http-batch', 'HTTP, 64 in flight from one client, batching on', calls('batch', 'echo')),
   rate('dates-ws', 'Dates: ws, nested object, 64 in flight', calls('ws', 'datedOrder')),
   rate('dates-stream', 'Dates: ws stream', stream('ws', 'datedCount')),
   rate('dates-http', 'Dates: HTTP, server saturated', calls('http', 'datedOrder'), raw),

@@ -25,6 +25,7 @@ export const CLIENT_FORMS: Forms<ClientOptions> = {
   ...SHARED,
   baseUrl: 'string or object',
   wsConnectionUrl: 'string or object',
+  batch: 'boolean',
   clientVersion: 'string',
   connectTimeout: 'number',
   orderTimeout: 'number',

@@ -65,6 +65,8 @@ export interface ClientOptions extends Omit<CallOptions, 'signal'> {
   wsConnectionUrl?: string | URL
   /** The transport to use wherever it is offered and works. Default `http`. */
   transport?: 'http' | 'ws' | (string & {})
+  /** Puts the HTTP calls of one turn in one request, where the server has `batchAdapter`. */
+  batch?: boolean
   /** Sent as `client-version`. */
   clientVersion?: string
   /** Milliseconds that the socket, or a stream over HTTP, may take to open. Default 10,000. */

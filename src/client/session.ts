@@ -2,6 +2,7 @@ import { noAnswer, type RpcError } from '../messages/error.ts'
 import { createWarner, runCallback } from './callbacks.ts'
 import { Line } from './calls/line.ts'
 import type { Dispatcher } from './dispatcher.ts'
+import { Batcher } from './http/batcher.ts'
 import { httpDispatcher } from './http/dispatcher.ts'
 import type { ClientOptions, Status } from './options.ts'
 import { WsDispatcher } from './ws/dispatcher.ts'
@@ -45,8 +46,9 @@ export class Session {
   constructor(options: ClientOptions) {
     this.options = options
     this.line = new Line(options.orderTimeout ?? 2000, this.warn)
+    const http = httpDispatcher(options, this.warn)
     this.dispatchers = {
-      http: httpDispatcher(options, this.warn),
+      http: options.batch ? new Batcher(http) : http,
       ws: new WsDispatcher(options, {
         isNeeded: () => Object.values(this.#running).some(({ wanted }) => wanted === 'ws'),
         setStatus: (status) => this.#setStatus(status),

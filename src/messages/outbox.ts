@@ -3,6 +3,20 @@ export const MAX_WRITE_LENGTH = 64_000
 /** How many microtasks without a new message count as the end of a turn: enough for a few nested generators. */
 const QUIET_MICROTASKS = 12
 
+/** Makes a function after whose last call in a turn of the event loop `run` runs. */
+export function afterTurn(run: () => void): () => void {
+  let quiet = 0
+  async function runWhenQuiet(): Promise<void> {
+    do await 0
+    while (--quiet)
+    run()
+  }
+  return () => {
+    if (!quiet) void runWhenQuiet()
+    quiet = QUIET_MICROTASKS
+  }
+}
+
 export interface Outbox {
   /** What waits is written at once when it is longer than this. */
   maxLength: number
@@ -19,7 +33,6 @@ export interface Outbox {
 export function createOutbox(separator: string, write: (joined: string) => void, overhead = 0): Outbox {
   let waiting = ''
   let length = 0
-  let quiet = 0
 
   function flush(): void {
     const joined = waiting
@@ -28,12 +41,7 @@ export function createOutbox(separator: string, write: (joined: string) => void,
     if (joined) write(joined)
   }
 
-  async function flushWhenQuiet(): Promise<void> {
-    do await 0
-    while (--quiet)
-    flush()
-  }
-
+  const flushAfterTurn = afterTurn(flush)
   const outbox: Outbox = {
     maxLength: MAX_WRITE_LENGTH,
     flush,
@@ -41,8 +49,7 @@ export function createOutbox(separator: string, write: (joined: string) => void,
       waiting += waiting ? separator + text : text
       length += text.length + overhead
       if (length > outbox.maxLength) flush()
-      if (!quiet) void flushWhenQuiet()
-      quiet = QUIET_MICROTASKS
+      flushAfterTurn()
     },
   }
   return outbox

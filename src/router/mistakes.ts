@@ -20,6 +20,7 @@ const OPTIONS: Record<Exclude<keyof Definition, 'middleware'>, true> = {
   method: true,
   path: true,
   status: true,
+  batch: true,
   transport: true,
   description: true,
   deprecated: true,

@@ -51,6 +51,8 @@ export interface Details {
   description?: string
   /** The HTTP status of a success, from 200 to 299. Default 200. */
   status?: number
+  /** With `false`, each HTTP call has a request of its own, so it can set a cookie and Hono sees its path. */
+  batch?: boolean
   /** `true`, or a note that says what to use instead. */
   deprecated?: boolean | string
   /** Groups in OpenAPI. Default: the group that holds the procedure. */

@@ -1,4 +1,4 @@
-import { httpAdapter } from 'edgemux/http'
+import { batchAdapter, httpAdapter } from 'edgemux/http'
 import { wsAdapter } from 'edgemux/ws'
 import { Hono } from 'hono'
 
@@ -6,5 +6,6 @@ import { Hono } from 'hono'
 export const serve = (router) =>
   new Hono()
     .route('/rpc', httpAdapter(router))
+    .route('/rpc', batchAdapter(router))
     .route('/rpc', wsAdapter(router))
     .route('/rpc', wsAdapter(router, { connectionPath: '/durable', durable: { binding: 'SOCKETS' } }))

@@ -32,8 +32,11 @@ export function startTargets({ router = sharedRouter, worker = 'test/conformance
     return createClient({ baseUrl: '', transport: 'port', dispatchers: { port: portDispatcher(port2) }, ...options })
   }
 
+  const http = remote('HTTP in workerd', 'relay', 'http')
+
   return [
-    remote('HTTP in workerd', 'relay', 'http'),
+    http,
+    { ...http, name: 'batches in workerd', make: (options) => http.make({ batch: true, ...options }) },
     remote('a Worker socket', 'workerd', 'ws'),
     remote('a durable socket', 'workerd', 'ws', '/durable'),
     remote('HTTP on Node', 'node', 'http'),

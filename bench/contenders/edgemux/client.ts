@@ -7,6 +7,7 @@ export function connect(route: Route): Client {
     baseUrl: `${route.origin}/rpc`,
     wsConnectionUrl: socketUrl(route),
     transport: usesSocket(route) ? 'ws' : 'http',
+    batch: route.transport === 'batch',
     WebSocket: route.WebSocket,
     // Where the socket fails, the client falls back to HTTP, which would then be measured in its place.
     ...(usesSocket(route) && { fetch: () => Promise.reject(new Error('The socket did not open')) }),

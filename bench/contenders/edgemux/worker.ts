@@ -1,6 +1,6 @@
 import { createRouter, createRpc } from 'edgemux'
 import { defineTopic, socketObject } from 'edgemux/cloudflare'
-import { httpAdapter } from 'edgemux/http'
+import { batchAdapter, httpAdapter } from 'edgemux/http'
 import { wsAdapter } from 'edgemux/ws'
 import { Hono } from 'hono'
 import { Count, DatedEvent, DatedOrder, Echo, Order, Post } from '../../api/schemas.ts'
@@ -40,6 +40,7 @@ export { TopicObject } from 'edgemux/cloudflare'
 export class Sockets extends socketObject(router) {}
 
 export default new Hono()
+  .route('/rpc', batchAdapter(router))
   .route('/rpc', httpAdapter(router))
   .route('/rpc', wsAdapter(router))
   .route('/rpc', wsAdapter(router, { connectionPath: '/durable', durable: { binding: 'SOCKETS' } }))

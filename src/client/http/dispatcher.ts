@@ -1,3 +1,4 @@
+import { BATCH_TYPE } from '../../messages/batch.ts'
 import { noAnswer, RpcError } from '../../messages/error.ts'
 import { SLOWEST_LINK } from '../../messages/frames.ts'
 import { ENCODED_LAST_EVENT_ID, RAW } from '../../messages/headers.ts'
@@ -12,7 +13,7 @@ import { connectTimeoutOf, Watchdog } from '../timing.ts'
 import { urlOf, withoutQuery, withQuery } from '../url.ts'
 import { EventReader } from './events.ts'
 
-const NOT_ASCII = /[^ -~]/
+export const NOT_ASCII = /[^ -~]/
 
 /** Cloudflare refuses a URL of more than 16 kB. */
 const MAX_URL_LENGTH = 16_000
@@ -120,7 +121,8 @@ export function httpDispatcher(
         const response = await send(url, init)
         const { ok, status } = response
         const said = Object.fromEntries(response.headers)
-        if (said[RAW]) return receiver.message({ type: 'SUCCESS', raw: response })
+        if (said[RAW] || said['content-type']?.startsWith(BATCH_TYPE))
+          return receiver.message({ type: 'SUCCESS', raw: response })
         if (ok && said['content-type']?.includes('event-stream')) {
           if (response.body) await events.read(response.body, said)
           else receiver.error(noAnswer('malformed', 'This fetch cannot read a stream: use the transport ws'))

@@ -1,4 +1,5 @@
 import { type Context, Hono, type Next } from 'hono'
+import { BATCH_TYPE } from '../../messages/batch.ts'
 import { RpcError } from '../../messages/error.ts'
 import { UPLOAD } from '../../messages/headers.ts'
 import type { Router } from '../../router/router.ts'
@@ -11,6 +12,7 @@ import { createRoutes, type Match } from './routes.ts'
 import { HttpUpload } from './upload.ts'
 
 export type { AdapterOptions } from '../admission.ts'
+export { type BatchAdapterOptions, batchAdapter } from './batch-adapter.ts'
 export { storeBody } from './store-body.ts'
 
 const queryOf = (url: string): string => /\?([^#]*)/.exec(url)?.[1] ?? ''
@@ -54,7 +56,8 @@ export function httpAdapter(router: Router, { origins, context }: AdapterOptions
     const caller = new HttpCaller(router, c)
     try {
       const match = routes.find(method, paths)
-      if (!match) return pass(c, next, paths)
+      // A REST path such as `/:id` would take a batch for a call.
+      if (!match || (match.path && request.headers.get('content-type') === BATCH_TYPE)) return pass(c, next, paths)
       checkHeaderBytes(request, router.limits)
       if (!needsPreflight(request)) checkOrigin(request, origins)
       if (context) caller.ctx = await context(c)

@@ -1,0 +1,145 @@
+import type { Context } from 'hono'
+import { BATCH_TYPE } from '../../messages/batch.ts'
+import { writeMessage } from '../../messages/encode.ts'
+import { RpcError } from '../../messages/error.ts'
+import { SEPARATOR } from '../../messages/frames.ts'
+import { SINGLY } from '../../messages/headers.ts'
+import type { Message, MessageHeaders } from '../../messages/message.ts'
+import { createOutbox } from '../../messages/outbox.ts'
+import type { Router } from '../../router/router.ts'
+import { keepAlive, waitUntil } from '../admission.ts'
+import { Calls } from '../ws/calls.ts'
+import { MessageReader } from '../ws/reader.ts'
+
+/** Compression would hold a reply back until the next. */
+const HEADERS = { 'content-type': BATCH_TYPE, 'cache-control': 'no-store, no-transform' }
+
+const encoder = /* @__PURE__ */ new TextEncoder()
+
+function refuseCookie(): never {
+  throw new TypeError('A cookie cannot be set in a batch: give the procedure batch: false')
+}
+
+/** The calls of one request. They are read and run as a socket's are, and each reply leaves when it is ready. */
+export class Batch {
+  readonly #router: Router
+  readonly #c: Context
+  readonly #singles: ReadonlySet<string | undefined>
+  readonly #calls: Calls
+  readonly #outbox = createOutbox('', (text) => this.#write(text))
+  /** `reading` until every call has started, and `closed` once all are answered or the client has left. */
+  #state: 'reading' | 'running' | 'closed' = 'reading'
+  #unanswered = 0
+  #respond!: (response: Response) => void
+  /** The response is a stream only if some reply is ready before another. */
+  #stream: ReadableStreamDefaultController<Uint8Array> | undefined
+  #release: (() => void) | undefined
+
+  /** `singles` names the procedures that need a request of their own. */
+  constructor(router: Router, c: Context, ctx: object | undefined, singles: ReadonlySet<string>) {
+    this.#router = router
+    this.#c = c
+    this.#singles = singles
+    this.#calls = new Calls(router, {
+      transport: 'http',
+      env: c.env,
+      ctx,
+      header: (name) => c.req.raw.headers.get(name),
+      setCookie: refuseCookie,
+      waitUntil: (work) => waitUntil(c, work),
+      send: (reply) => this.#answer(reply),
+    })
+  }
+
+  run(text: string): Promise<Response> {
+    return new Promise((respond) => {
+      this.#respond = respond
+      this.#read(text)
+      this.#state = 'running'
+      if (!this.#unanswered) return this.#finish()
+      this.#release = keepAlive()
+      const { signal } = this.#c.req.raw
+      if (signal.aborted) this.#leave()
+      else signal.addEventListener('abort', () => this.#leave())
+    })
+  }
+
+  #read(text: string): void {
+    const reader = new MessageReader(this.#router.limits, {
+      isOpen: () => true,
+      take: (message) => this.#take(message),
+      refuse: (error, id) => this.#refuse(error, id),
+      // However many messages are unreadable, the others go on. Their count is bounded already.
+      close() {},
+      // A batch has no binary frames.
+      writeBytes() {},
+      acknowledged() {},
+    })
+    reader.joins = true
+    reader.receive(text)
+  }
+
+  #take(message: Message): boolean {
+    const { type, procedure, id } = message
+    if (type !== 'CALL' || id === undefined) throw new RpcError(400, 'A batch holds only calls, each with a req-id')
+    if (this.#singles.has(procedure)) {
+      this.#refuse(new RpcError(405, `${procedure} needs a request of its own`), id, { [SINGLY]: 'true' })
+    } else {
+      this.#calls.start(message)
+      this.#unanswered++
+    }
+    return true
+  }
+
+  #refuse(error: unknown, id: string | undefined, headers?: MessageHeaders): void {
+    this.#send({ ...this.#router.failure(error, { transport: 'http' }), id, headers })
+  }
+
+  #answer(reply: Message): void {
+    this.#calls.finish(reply.id)
+    this.#send(reply)
+    if (--this.#unanswered === 0 && this.#state === 'running') this.#finish()
+  }
+
+  #send(reply: Message): void {
+    this.#outbox.push(writeMessage(reply) + SEPARATOR)
+  }
+
+  #write(text: string): void {
+    if (this.#state === 'closed') return
+    if (this.#stream) return void this.#stream.enqueue(encoder.encode(text))
+    const isWhole = this.#state === 'running' && !this.#unanswered
+    this.#respond(this.#c.newResponse(isWhole ? text : this.#openStream(text), 200, HEADERS))
+  }
+
+  #openStream(first: string): ReadableStream<Uint8Array> {
+    return new ReadableStream({
+      start: (controller) => {
+        this.#stream = controller
+        controller.enqueue(encoder.encode(first))
+      },
+      cancel: () => {
+        this.#stream = undefined
+        this.#leave()
+      },
+    })
+  }
+
+  #finish(): void {
+    this.#outbox.flush()
+    this.#close()
+  }
+
+  #leave(): void {
+    this.#close()
+    this.#respond(new Response(null, { status: 499 }))
+    void this.#calls.cancelAll()
+  }
+
+  #close(): void {
+    if (this.#state === 'closed') return
+    this.#state = 'closed'
+    this.#release?.()
+    this.#stream?.close()
+  }
+}

@@ -1,0 +1,67 @@
+import { createRouter, createRpc, RpcError } from 'edgemux'
+import { batchAdapter, httpAdapter } from 'edgemux/http'
+import { Hono } from 'hono'
+import { cors } from 'hono/cors'
+import * as z from 'zod'
+
+const rpc = createRpc()
+const journal = new Map()
+const note = (tag, entry) => journal.set(tag, [...(journal.get(tag) ?? []), entry])
+const params = z.string()
+const setsCookie = ({ setHeader }) => setHeader('set-cookie', 'a=1')
+let requests = 0
+
+const table = {
+  echo: rpc.procedure({ method: 'get', params, handler: ({ params }) => params }),
+  moment: rpc.procedure({ response: z.date(), status: 201, handler: async () => new Date(5) }),
+  who: rpc.procedure({ handler: ({ ctx, header }) => ({ ...ctx, own: header('x-own') }) }),
+  note: rpc.procedure({
+    method: 'post',
+    path: '/:tag',
+    params: z.object({ tag: params }),
+    handler: ({ params }) => void note(params.tag, 'ran'),
+  }),
+  journal: rpc.procedure({ params, handler: ({ params }) => journal.get(params) ?? [] }),
+  /** Waits for a note under its tag. It polls, since one request cannot wake another. */
+  gated: rpc.procedure({
+    params,
+    async handler({ params, signal }) {
+      note(params, 'started')
+      signal.addEventListener('abort', () => note(params, 'aborted'))
+      while (!signal.aborted && !journal.get(params).includes('ran')) await new Promise((wake) => setTimeout(wake, 5))
+      return params
+    },
+  }),
+  cookie: rpc.procedure({ handler: setsCookie }),
+  signIn: rpc.procedure({ batch: false, handler: setsCookie }),
+  page: rpc.procedure({ raw: true, handler: () => new Response('<p>') }),
+  feed: rpc.stream({ async *handler() {} }),
+}
+
+const onError = (error) => note('onError', error.message)
+const limits = { maxBodyBytes: 10_000, maxHeaderBytes: 2000 }
+const router = createRouter(table, { onError, limits })
+const narrow = createRouter(table, { onError, limits: { maxInFlight: 3 } })
+
+function context(c) {
+  const user = c.req.header('authorization')
+  if (user === 'expired') throw new RpcError(401, 'Sign in again')
+  return { user, shared: c.req.header('x-shared'), request: ++requests }
+}
+
+export default new Hono()
+  .use(cors())
+  .use('/guarded/*', async (c) => c.text('Who are you?', 401))
+  .use('/wrapped/*', async (c, next) => {
+    await next()
+    c.res = Response.json({ data: await c.res.text() })
+    c.header('content-type', 'application/json')
+  })
+  .route('/rpc', httpAdapter(router, { context }))
+  .route('/rpc', batchAdapter(router, { context }))
+  .route('/narrow', batchAdapter(narrow, { context }))
+  .route('/wrapped', batchAdapter(router))
+  .route('/wrapped', httpAdapter(router))
+  .route('/plain', httpAdapter(router))
+  .route('/site', httpAdapter(router))
+  .all('/site/*', (c) => c.html('<p>Any address'))
