@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
-import { makeSample, SCENARIOS } from './scenarios.ts'
-import { startServer } from './servers.ts'
+import { LATER_SCENARIOS, makeSample, SCENARIOS } from './scenarios.ts'
+import { startLaterServer, startServer } from './servers.ts'
 import { siteOn } from './site.ts'
 
 const SAMPLES = join(import.meta.dirname, 'samples')
@@ -21,29 +21,35 @@ async function load(site, text) {
 }
 
 describe.for(readdirSync(SAMPLES))("today's code goes on from the %s sample", (folder) => {
+  const isLater = folder.startsWith('later-')
+  const scenarios = isLater ? LATER_SCENARIOS : SCENARIOS
   let server
   beforeAll(async () => {
-    server = await startServer()
+    server = await (isLater ? startLaterServer() : startServer())
   })
   afterAll(() => server.stop())
 
   test.for(namesIn(folder))('%s', async (name) => {
-    const site = siteOn(server, name, SCENARIOS[name].topic)
+    const site = siteOn(server, name, scenarios[name].topic)
     onTestFinished(site.close)
     await load(site, textOf(folder, name))
-    await SCENARIOS[name].check(site)
+    await scenarios[name].check(site)
   })
 })
 
-test("there are samples of the versions that today's code writes", async () => {
-  const name = 'connection-spilled'
-  const server = await startServer()
-  const site = siteOn(server, name)
+test.for([
+  ['connection-spilled', SCENARIOS, startServer],
+  ['log-closed', LATER_SCENARIOS, startLaterServer],
+  ['room-stream-within-a-snapshot', LATER_SCENARIOS, startLaterServer],
+])("there are samples of the versions that today's code writes for %s", async ([name, scenarios, start]) => {
+  const server = await start()
+  const site = siteOn(server, name, scenarios[name].topic)
   onTestFinished(() => {
     site.close()
     return server.stop()
   })
   const versionsIn = (text) => Array.from(text.matchAll(/"version": ?(\d+)/g), ([, version]) => version)
-  const written = versionsIn(JSON.stringify(await makeSample(site, SCENARIOS[name])))
-  expect(readdirSync(SAMPLES).map((folder) => versionsIn(textOf(folder, name)))).toContainEqual(written)
+  const written = versionsIn(JSON.stringify(await makeSample(site, scenarios[name])))
+  const folders = readdirSync(SAMPLES).filter((folder) => namesIn(folder).includes(name))
+  expect(folders.map((folder) => versionsIn(textOf(folder, name)))).toContainEqual(written)
 })

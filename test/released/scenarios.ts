@@ -114,6 +114,57 @@ export const SCENARIOS = {
   },
 }
 
+/** The same for states that the release could not store. They run on later-worker.ts. */
+export const LATER_SCENARIOS = {
+  'log-closed': {
+    async make(site) {
+      await publishUpTo(site, 2)
+      await site.call('close')
+    },
+    async check(site) {
+      expect(await Array.fromAsync(site.watch('0'))).toEqual([eventOf(1), eventOf(2)])
+      await expect(site.publish(3)).rejects.toMatchObject({ code: 409 })
+    },
+  },
+  'log-deleted': {
+    async make(site) {
+      await publishUpTo(site, 2)
+      await site.call('erase')
+    },
+    check: (site) => expectLog(site, 3, 3),
+  },
+  'room-with-a-task-under-way': {
+    topic: 'room',
+    async make(site) {
+      await publishUpTo(site, 2)
+      await site.call('startTask')
+      const stream = site.watch('2')
+      await stream.next()
+      await stream.return()
+    },
+    async check(site) {
+      const resumed = site.watch('2')
+      // Each attempt of the task adds its input and its own number.
+      for (const n of [101, 102]) expect((await resumed.next()).value).toEqual(eventOf(n))
+      const joined = site.watch()
+      for (const n of [1, 2, 101, 102]) expect((await joined.next()).value).toEqual(eventOf(n))
+    },
+  },
+  'room-stream-within-a-snapshot': {
+    topic: 'room',
+    async make(site) {
+      await publishUpTo(site, 2)
+      await connect(site)
+      site.send({ type: 'CALL', procedure: 'watch', id: 'half', headers: credit(1), body: site.params })
+      await site.receive(2)
+    },
+    async check(site) {
+      site.send(grant('half', 2))
+      expect(summaryOf(await site.receive(2))).toEqual(['half 2', 'half start'])
+    },
+  },
+}
+
 /** Brings a site into a scenario's state, and copies out all that its two objects keep. */
 export async function makeSample(site, { make }) {
   await make(site)

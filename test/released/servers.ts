@@ -9,4 +9,8 @@ export const AS_RELEASED = Object.fromEntries(
 export const startServer = (alias = {}) =>
   startWorker('test/released/worker.ts', { alias, objects: { SOCKETS: 'Sockets', TOPICS: 'Topics' } })
 
-export const eventOf = (n) => ({ n, at: new Date(n), big: 2n ** 60n + BigInt(n), text: 'größe 🌍\n\u001e' })
+/** Runs later-worker.ts, which has what the release lacks. */
+export const startLaterServer = () =>
+  startWorker('test/released/later-worker.ts', { objects: { SOCKETS: 'Sockets', TOPICS: 'Topics', ROOMS: 'Rooms' } })
+
+export { eventOf } from './event.ts'

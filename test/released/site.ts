@@ -30,7 +30,9 @@ export function siteOn(server, key, topic = 'log') {
 
   let raw
   const site = {
-    topic: objectAt('TOPICS', 'Topics', `${topic}/${key}`),
+    topic: objectAt(...(topic === 'room' ? ['ROOMS', 'Rooms'] : ['TOPICS', 'Topics']), `${topic}/${key}`),
+    params: JSON.stringify({ key, topic }),
+    call: (procedure) => client[procedure]({ key, topic }),
     sockets: objectAt('SOCKETS', 'Sockets', key),
     publish: (n) => client.publish({ key, topic, event: eventOf(n) }),
     /** Waits until the topic has nothing left to trim or deliver. */
@@ -59,7 +61,7 @@ export function siteOn(server, key, topic = 'log') {
       return received
     },
     subscribe(id, procedure, headers) {
-      site.send({ type: 'CALL', procedure, id, headers, body: JSON.stringify({ key, topic }) })
+      site.send({ type: 'CALL', procedure, id, headers, body: site.params })
       return site.receive(1)
     },
     close() {
