@@ -93,17 +93,17 @@ interface Implemented<P, R, E, M, T, I, H, Argument, Result> extends Details {
 
 type Literals = '' | 0 | 0n | boolean | [Literals] | Literals[] | { [key: string]: Literals }
 
-/** Comes to `never` once `R` is known, so that nothing is inferred from it. */
-type LiteralsFor<R> = R extends never ? Awaitable<Literals> : never
-type LiteralEventsFor<R> = R extends never ? AsyncIterable<Literals> : never
-
 /**
  * Accepts nothing. TypeScript types a handler without an argument before it has inferred the response, and would widen
  * `{ ok: true }` to `{ ok: boolean }`. This keeps the literals of a result wherever there is a `response`.
  */
-interface KeepLiterals<Argument, Result> {
+interface KeepLiterals<R, Argument, Result> {
   response: { '~never': never }
-  handler: (call: Argument) => Result
+  /**
+   * Its result comes to `never` once `R` is known, so that nothing is inferred from it. With `R` in it, this signature is
+   * not older than that of `Implemented`: TypeScript 5 reports a wrong result against the older one.
+   */
+  handler: (call: Argument) => R extends never ? Result : never
 }
 
 /** Accepts nothing either. It makes `response` a discriminant, which it can be while it is no bare type parameter. */
@@ -145,7 +145,7 @@ export type ProcedureMaker<A extends App, Ctx, Shared> = <
 >(
   options:
     | Implemented<P, R, E, M, T, I, H, HandlerArgument<P, E, A, Ctx, Shared, I, H>, ResultFor<R, Result>>
-    | KeepLiterals<HandlerArgument<P, E, A, Ctx, Shared, I, H>, LiteralsFor<R>>
+    | KeepLiterals<R, HandlerArgument<P, E, A, Ctx, Shared, I, H>, Awaitable<Literals>>
     | (ElseWiden & Schemas<P, R>),
 ) => IfReadable<
   P,
@@ -174,7 +174,7 @@ export type StreamMaker<A extends App, Ctx, Shared> = <
   options:
     | (Implemented<P, R, E, M, T, I, H, HandlerArgument<P, E, A, Ctx, Shared, I, H>, EventsFor<R, Event>> &
         StreamOptions & { stream?: true; raw?: never })
-    | KeepLiterals<HandlerArgument<P, E, A, Ctx, Shared, I, H>, LiteralEventsFor<R>>
+    | (KeepLiterals<R, HandlerArgument<P, E, A, Ctx, Shared, I, H>, AsyncIterable<Literals>> & StreamOptions)
     | (ElseWiden & Schemas<P, R>),
 ) => IfReadable<
   P,
