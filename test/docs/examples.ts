@@ -20,6 +20,9 @@ export function examplesOf(page) {
   }))
 }
 
+/** These need packages that the project does not install, so test/hosts compiles and runs them. */
+const isForOtherHost = (page, name) => page === 'docs/hosts.md' && /^(nest|bun|deno)\.ts$/.test(name)
+
 /** Writes a page's examples into a folder, inside the project so that imports resolve, which lasts for one test. */
 export function writeExamples(page) {
   mkdirSync(join(ROOT, '.wrangler'), { recursive: true })
@@ -27,6 +30,7 @@ export function writeExamples(page) {
   onTestFinished(() => rmSync(folder, { recursive: true }))
   copyFileSync(join(ROOT, 'test/docs/router.ts'), join(folder, 'router.ts'))
   for (const { name, code } of examplesOf(page)) {
+    if (isForOtherHost(page, name)) continue
     mkdirSync(join(folder, name, '..'), { recursive: true })
     writeFileSync(join(folder, name), code)
   }

@@ -5,6 +5,9 @@ import { createOutbox } from '../../messages/outbox.ts'
 /** How many bytes may wait for a slow reader before the stream's producer is paused. */
 const HIGH_WATER_MARK = 65_536
 
+/** Bun closes a response that has been idle for 10 s, by a clock that ticks every 4 s. */
+const BUN_NUDGE_INTERVAL = 4000
+
 const encoder = /* @__PURE__ */ new TextEncoder()
 
 export interface EventStream {
@@ -28,10 +31,14 @@ export function createEventStream(
   const beat = (): unknown => hasRoom() && outbox.push('event: heartbeat\ndata: {}\n\n')
   // Also without heartbeats, for the reason that `keepAlive` gives.
   const heartbeat = setInterval(beat, heartbeatInterval || 2 ** 30)
+  // A comment is no event, so clients skip it, and heartbeats stay as they were announced.
+  const nudge =
+    'Bun' in globalThis ? setInterval(() => hasRoom() && outbox.push(':\n\n'), BUN_NUDGE_INTERVAL) : undefined
 
   function release(): void {
     controller = undefined
     clearInterval(heartbeat)
+    if (nudge) clearInterval(nudge)
   }
 
   function close(last: string): void {
