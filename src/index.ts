@@ -6,13 +6,16 @@ export type { Builder, HandlerArgument, ProcedureMaker, StreamMaker } from './ro
 export type { Contract } from './router/contract.ts'
 export type { Ending } from './router/ending.ts'
 export { type WithId, withId } from './router/events.ts'
+export type { ErrorSite } from './router/failure.ts'
 export type { Limits } from './router/limits.ts'
 export type {
   App,
   BodyOptions,
   ErrorSchemas,
+  Fail,
   FlowOf,
   HandlerContext,
+  InnerOptions,
   InnerStream,
   Meta,
   Method,

@@ -33,6 +33,13 @@ const MISTAKES = [
   ["rpc.procedure({ response: Book, handler: async () => ⟩({ id: '', pages: '' }) })", "property 'pages'", 5, 500],
   ["rpc.procedure({ response: Book, async ⟩handler() { return { id: '' } } })", "'pages' is missing", 5, 900],
   ["rpc.stream({ response: Book, async *⟩handler() { yield { id: '', pages: '' } } })", "property 'pages'", 13, 2100],
+  [
+    'rpc.procedure({ params: Id, response: Book, async ⟩handler(c) { return c.params } })',
+    "'pages' is missing",
+    5,
+    1100,
+  ],
+  ['rpc.stream({ params: Id, response: Book, async *⟩handler(c) { yield c.params } })', "'pages' is missing", 12, 2100],
   ['rpc.stream({ response: z.number(), handler: async () => ⟩1 })', "to type 'AsyncIterable<", 3, 350],
   ['rpc.procedure({ response: z.number(), async *⟩handler() {} })', "Type 'AsyncGenerator<never", 3, 600],
   [
