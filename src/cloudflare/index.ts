@@ -1,3 +1,5 @@
+export { defineRevocation, type Revocation } from './revocation/revocation.ts'
+export { RevocationObject } from './revocation/revocation-object.ts'
 export type { ActionContext, Room, RoomContext, TaskContext, TaskFailure } from './rooms/definition.ts'
 export { defineRoom } from './rooms/room.ts'
 export { roomObject } from './rooms/room-object.ts'

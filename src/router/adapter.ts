@@ -46,6 +46,10 @@ export interface Caller {
   setCookie?(cookie: string): void
   /** Handed to topic subscriptions, which hibernate with a socket object. */
   host?: unknown
+  /** When the request arrived, ahead of `context`. */
+  '~since'?: number | undefined
+  /** The socket's `Connection`, for a caller that serves one. */
+  '~connection'?: unknown
 }
 
 /** A call or stream as its adapter holds it. */

@@ -1,5 +1,5 @@
 import { isError, RpcError } from '../messages/error.ts'
-import { CREDIT, checkHeader, PAST_MAX_AGE, VOUCHED } from '../messages/headers.ts'
+import { CREDIT, checkHeader, VOUCHED } from '../messages/headers.ts'
 import type { Message, MessageHeaders } from '../messages/message.ts'
 import type { Written } from '../schema/values/writer.ts'
 import type { Caller, Dispatched, RpcRequest, Snapshot } from './adapter.ts'
@@ -20,7 +20,7 @@ import type { Procedure } from './procedure.ts'
 import { Pump, type PumpOwner } from './pump.ts'
 import { dropResponse } from './raw.ts'
 import { RequestBody } from './request-body.ts'
-import { isInterruption } from './source.ts'
+import { PlannedInterruption } from './source.ts'
 import type { Entry } from './table.ts'
 
 export interface Settings extends Reporting {
@@ -48,6 +48,10 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
   readonly caller: Caller
   /** How many calls lie around this one. A client's has none. */
   readonly depth: number
+  /** The outermost of them, which a client made. */
+  readonly root: Call
+  /** When what lets it in began to be checked, if it can go on for long or its adapter tells. */
+  readonly since: number | undefined
   /** The validated params, once there are any. */
   params: unknown
   /** The validated headers, where the procedure has a schema for them. */
@@ -69,8 +73,10 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
   #failed: { code: number; error: unknown } | undefined
   #listeners: EndListeners | undefined
 
-  constructor(settings: Settings, entry: Entry, request: RpcRequest, caller: Caller, depth = 0) {
-    this.depth = depth
+  constructor(settings: Settings, entry: Entry, request: RpcRequest, caller: Caller, outer?: Call) {
+    this.depth = outer ? outer.depth + 1 : 0
+    this.root = outer?.root ?? this
+    this.since = caller['~since'] ?? (entry.info.stream || entry.readInbound ? Date.now() : undefined)
     this.settings = settings
     this.entry = entry
     this.request = request
@@ -134,7 +140,7 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
     if (!this.#listeners) return
     const { code, error } = this.#failed ?? {}
     const facts = { code: undefined, error: undefined, events: this.#events, params: this.params, parked: !this.ended }
-    if (this.#state === 'cancelled' || (isInterruption(error) && error.message === PAST_MAX_AGE)) {
+    if (this.#state === 'cancelled' || error instanceof PlannedInterruption) {
       this.#listeners.tell({ ...facts, outcome: 'cancelled' })
     } else {
       this.#listeners.tell({ ...facts, outcome: this.#failed ? 'failure' : 'success', code, error })

@@ -17,6 +17,11 @@ export class Context implements HandlerContext, MiddlewareContext {
     this.params = params
   }
 
+  /** For the parts of edgemux that an app hands its context to. */
+  get '~call'(): Call {
+    return this.#call
+  }
+
   get env(): unknown {
     return this.#call.caller.env
   }

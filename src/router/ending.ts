@@ -4,7 +4,7 @@ export type Outcome = 'success' | 'failure' | 'cancelled'
 
 /** What `onEnd` is told of a call or a stream. */
 export interface Ending {
-  /** `cancelled` where the caller left, or a stream reached its `maxAge`. */
+  /** `cancelled` where the caller left, or a stream reached its `maxAge` or was revoked. */
   readonly outcome: Outcome
   /** The code that a failure gave the caller. */
   readonly code: number | undefined

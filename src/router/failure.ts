@@ -1,9 +1,9 @@
 import { isError, RpcError } from '../messages/error.ts'
-import { DECLARED, PAST_MAX_AGE, REOPEN } from '../messages/headers.ts'
+import { DECLARED, REOPEN } from '../messages/headers.ts'
 import { writeJson } from '../messages/json.ts'
 import type { MessageHeaders } from '../messages/message.ts'
 import type { Writer, Written } from '../schema/values/writer.ts'
-import { isInterruption } from './source.ts'
+import { isInterruption, PlannedInterruption } from './source.ts'
 
 /** What a caller may be told of an error. Nothing in it is secret, and writing it cannot fail. */
 export interface Failure {
@@ -83,7 +83,7 @@ function stackOf(error: unknown, { debug }: Reporting): string | undefined {
 export function failureOf(error: unknown, reporting: Reporting, site: ErrorSite): Failure {
   const stack = stackOf(error, reporting)
   if (isInterruption(error)) {
-    if (error.message !== PAST_MAX_AGE) reporting.report(error, site)
+    if (!(error instanceof PlannedInterruption)) reporting.report(error, site)
     return { code: 503, message: error.message, stack, headers: { [REOPEN]: 'true' } }
   }
   try {

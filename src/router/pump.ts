@@ -4,7 +4,7 @@ import type { Written } from '../schema/values/writer.ts'
 import type { Caller, Snapshot } from './adapter.ts'
 import { inThisContext } from './async-context.ts'
 import { hasId } from './events.ts'
-import { Interruption, OPEN, type Puller, pull, type Resumable } from './source.ts'
+import { OPEN, PlannedInterruption, type Puller, pull, type Resumable } from './source.ts'
 import type { Entry } from './table.ts'
 
 /**
@@ -176,7 +176,7 @@ export class Pump implements Puller {
 
   #expire(): void {
     this.#start()
-    this.#owner.fail(new Interruption(PAST_MAX_AGE))
+    this.#owner.fail(new PlannedInterruption(PAST_MAX_AGE))
   }
 
   async #flow(events: AsyncIterator<unknown>): Promise<void> {

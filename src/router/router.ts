@@ -113,7 +113,7 @@ export function createRouter(table: Table, given?: object): Omit<Router, '~table
     report: reporterOf(onError),
     entryFor: (procedure) => byDefinition.get(procedure?.['~definition']),
     runWithin(outer, entry, request, caller) {
-      const call = new Call(settings, entry, request, caller, outer.depth + 1)
+      const call = new Call(settings, entry, request, caller, outer)
       run(call)
       return call
     },

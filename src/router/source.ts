@@ -34,6 +34,9 @@ export class Interruption extends Error {
   override name = 'EdgemuxInterruption'
 }
 
+/** One that the app asked for, so it is not reported, and its stream counts as cancelled. */
+export class PlannedInterruption extends Interruption {}
+
 /** By its name, since the source may come from another copy of edgemux. */
 export const isInterruption = (error: unknown): error is Interruption =>
   isError(error) && error.name === 'EdgemuxInterruption'

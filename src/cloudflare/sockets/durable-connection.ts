@@ -2,10 +2,11 @@ import type { Router } from '../../router/router.ts'
 import { Connection } from '../../transports/ws/connection.ts'
 import { adapterKey, durables, type Ticket } from '../../transports/ws/durable.ts'
 import type { Schedule } from '../../transports/ws/timers.ts'
-import type { Feeds, Host } from '../subscriptions/feeds.ts'
+import type { Feeds } from '../subscriptions/feeds.ts'
 import { unpark } from '../subscriptions/unpark.ts'
 import type { AttachmentStore, Saved } from './attachment.ts'
 import type { Refusal } from './placement.ts'
+import { type WatchHost, watching } from './watching.ts'
 
 /** What the connections of one socket object share. */
 export interface Shared {
@@ -25,11 +26,13 @@ export class DurableConnection {
   readonly #socket: WebSocket
   readonly #store: AttachmentStore
   readonly #connection: Connection
+  readonly #host: WatchHost
   #saved: Saved
   /** The saved streams as JSON, since the snapshots share objects with the live ones. */
   #savedStreams = '[]'
   /** What the connection has said while `onOpen` runs, when its socket is not yet accepted. */
   #opening: { frames: (string | Uint8Array)[]; refusal?: Refusal } | undefined
+  #watches: Saved['watches']
   #saving = false
   #released = false
   /** A timer runs while a call does. A call that waits only on a promise would not keep the object awake. */
@@ -41,13 +44,21 @@ export class DurableConnection {
     this.#socket = socket
     this.#store = store
     this.#saved = { ...ticket, joins: false, streams: [], busy: false }
+    this.#host = {
+      feeds,
+      self: { binding: ticket.binding, objectId: state.id.toString() },
+      keep: (watches) => {
+        this.#watches = watches
+        this.#saveSoon()
+      },
+    }
     this.#connection = new Connection({
       router,
       env,
       schedule,
       identity: ticket.identity,
       hooks: durables.hooks.get(router)?.[adapterKey(ticket.binding, ticket.connectionPath)] ?? {},
-      host: { feeds, self: { binding: ticket.binding, objectId: state.id.toString() } } satisfies Host,
+      host: this.#host,
       waitUntil: (work) => state.waitUntil(work),
       socket: {
         send: (frame) => {
@@ -86,9 +97,11 @@ export class DurableConnection {
     this.#saved = saved
     this.#savedStreams = JSON.stringify(saved.streams)
     this.#connection.agree({ joins: saved.joins, extensions: saved.extensions })
+    this.#watches = saved.watches
+    const isUnwatched = saved.watches && !watching.restore?.(this.#connection, this.#host, env, saved.watches)
     for (const stream of saved.streams) this.#connection.calls.restore(stream, unpark(stream, env, feeds))
     // The client would wait for ever on the calls that were lost. Closing fails them, and resumes its streams.
-    if (saved.busy) this.#connection.close(1012, 'The server restarted')
+    if (saved.busy || isUnwatched) this.#connection.close(1012, 'The server restarted')
   }
 
   receive(data: string | ArrayBuffer): void {
@@ -144,9 +157,10 @@ export class DurableConnection {
     const before = this.#saved
     const json = JSON.stringify(streams)
     const isAgreed = agreement.joins === before.joins && agreement.extensions === before.extensions
-    if (busy === before.busy && isAgreed && json === this.#savedStreams) return
+    const watches = this.#watches
+    if (busy === before.busy && isAgreed && json === this.#savedStreams && watches === before.watches) return
     this.#savedStreams = json
-    this.#saved = { ...before, ...agreement, streams, busy }
+    this.#saved = { ...before, ...agreement, streams, busy, ...(watches && { watches }) }
     this.#store.save(this.#saved)
   }
 }

@@ -71,7 +71,11 @@ function toBody(written: Written): string {
 }
 
 /** `kind` is what errors call it. */
-export function defineFamily(options: TopicOptions, kind: string, added?: Kind): Family {
+export function defineFamily(
+  options: Omit<TopicOptions, 'event'> & { event?: Schema },
+  kind: string,
+  added?: Kind,
+): Family {
   const { name, binding, event, retain: { events = 1000, maxAge } = {} } = options
   const title = `${kind} "${name}"`
   if (!/^[\w.:-]+$/.test(name)) throw new TypeError(`${title}: a name holds only letters, digits and _ . : -`)

@@ -45,6 +45,8 @@ const FIRST_REST = 100
 
 /** Brings a log's events to its socket objects: one request at a time to each, with whatever has gathered meanwhile. */
 export class FanOut implements Duty {
+  /** Hears when a listener may have got further, or has gone. */
+  onProgress: (() => void) | undefined
   /**
    * How long to wait before trying again. It is stored from a publish until every listener has its event, so that
    * delivery goes on after a crash, and the wait goes on growing after an eviction.
@@ -84,6 +86,12 @@ export class FanOut implements Duty {
 
   remove(token: string): void {
     if (this.#listeners.delete(token)) this.#kv.delete(PREFIX + token)
+    this.onProgress?.()
+  }
+
+  /** Whether every listener has acknowledged the entry `id`, or began after it. */
+  hasDelivered(id: number): boolean {
+    return [...this.#listeners.values()].every(({ acknowledged = -1 }) => acknowledged >= id)
   }
 
   /** Notes that the log has changed. Call it in the same turn, so that both are stored or neither is. */
@@ -140,6 +148,7 @@ export class FanOut implements Duty {
       try {
         await this.#deliverPage(token, listener, page)
         listener.failures = 0
+        this.onProgress?.()
       } catch (error) {
         listener.kept = undefined
         // A kept stub may have broken long ago, which says nothing of its object.

@@ -38,6 +38,12 @@ export class Hub {
     return { floor: log.floor, head: log.head, closed: log.closed }
   }
 
+  /** Starts again from what is stored, after the object's storage has been deleted. */
+  protected reload(): void {
+    this.log.load()
+    this.#announced = endOf(this.log)
+  }
+
   /** Stores all that `write` does, or none of it. */
   transaction<T>(write: () => T): T {
     try {

@@ -28,6 +28,7 @@ function lastEventIdOf(headers: Headers): string | null {
 /** One HTTP request's end of a call: it turns the replies into a response. */
 export class HttpCaller implements Caller {
   readonly transport = 'http'
+  readonly '~since' = Date.now()
   readonly env: unknown
   ctx: object | undefined
   /** That of a success. */

@@ -1,5 +1,5 @@
 import { RpcError } from '../../messages/error.ts'
-import { CREDIT } from '../../messages/headers.ts'
+import { CREDIT, INBOUND } from '../../messages/headers.ts'
 import type { Message } from '../../messages/message.ts'
 import type { Caller, Dispatched, RpcRequest, Snapshot } from '../../router/adapter.ts'
 import { overLimit } from '../../router/limits.ts'
@@ -112,6 +112,13 @@ export class Calls {
     const call = this.#byId.get(id)?.call
     this.#byId.delete(id)
     call?.cancel()
+  }
+
+  /** Cancels the streams and the two-way calls. */
+  cancelLasting(): void {
+    for (const [id, { opening }] of this.#byId) {
+      if (!opening || this.#isStream(opening.procedure) || opening.headers?.[INBOUND]) this.cancel(id)
+    }
   }
 
   /** Resolves once the notifications, which need no connection, have run to their end. */

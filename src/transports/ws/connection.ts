@@ -48,6 +48,8 @@ function fitReason(reason: string): string {
 /** One connection's side of the protocol, whatever holds its socket. Its host feeds it `receive` and `closed`. */
 export class Connection {
   readonly calls: Calls
+  /** What watches for the revocation of this connection, once a call has asked for that. */
+  watches: { release(): void } | undefined
   readonly #setup: ConnectionSetup
   readonly #writer = new FrameWriter((frame) => this.#write(frame))
   readonly #courier: Courier<void>
@@ -69,6 +71,7 @@ export class Connection {
       host,
       waitUntil,
       '~schedule': schedule,
+      '~connection': this,
       header: (name: string) => this.#header(name),
       send: (reply: Message) => this.#reply(reply),
       carriesFiles: () => !!this.#agreement.extensions?.includes('files'),
@@ -103,6 +106,14 @@ export class Connection {
       },
       schedule,
     )
+  }
+
+  get isClosed(): boolean {
+    return this.#state !== 'open'
+  }
+
+  get since(): number | undefined {
+    return this.#setup.identity.since
   }
 
   /** It is replaced at each change. */
@@ -164,6 +175,7 @@ export class Connection {
   }
 
   #start(call: Message): void {
+    if (this.#retirement.isDismissed) return
     // The peer sends this again on its next socket. It keeps no notification, so those run here or never.
     if (this.#retirement.isRetired && call.id !== undefined) return
     this.calls.start(call)
@@ -238,6 +250,12 @@ export class Connection {
     }
   }
 
+  /** Ends its streams now, and takes no more calls. One that is under way may be the sign-out, so it is answered. */
+  dismiss(): void {
+    this.#retirement.dismiss()
+    this.calls.cancelLasting()
+  }
+
   /** Closes the socket from this side. */
   close(code = 1000, reason = ''): void {
     this.#writer.flush()
@@ -254,6 +272,7 @@ export class Connection {
     clearInterval(this.#timer)
     this.#retirement.stop()
     this.#courier.clear()
+    this.watches?.release()
     const drained = this.calls.cancelAll()
     const told = (async () => hooks.onClose?.({ ...this.#context(), code, reason }))()
     const reported = told.catch((error) => router.report(error, { transport: 'ws' }))

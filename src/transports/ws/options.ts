@@ -33,6 +33,8 @@ export interface Identity {
   /** Those of the upgrade. */
   headers: Record<string, string>
   ctx: object | undefined
+  /** When the upgrade arrived, ahead of `context`. A socket that edgemux 0.1.0 stored has none. */
+  since?: number
 }
 
 /** The part of a WebSocket, or of a crossws peer, that a connection uses. */

@@ -34,6 +34,7 @@ export class Retirement {
   readonly #owner: RetirementOwner
   readonly #schedule: Schedule
   #state: State = { name: 'serving' }
+  #isDismissed = false
   #callsLeft = Number.POSITIVE_INFINITY
   /** That of its age while it serves, and that of `DRAIN_TIME` while it drains. */
   #cancelTimer: (() => void) | undefined
@@ -45,6 +46,11 @@ export class Retirement {
 
   get isRetired(): boolean {
     return this.#state.name === 'retired'
+  }
+
+  /** Whether it is to take nothing more, not even a notification. */
+  get isDismissed(): boolean {
+    return this.#isDismissed
   }
 
   start({ calls, ms }: RetireAfter = {}): void {
@@ -60,6 +66,13 @@ export class Retirement {
     if (this.#state.name !== 'serving') return
     if (this.#owner.announce(cause)) this.#enter({ name: 'retired' })
     else this.#drain()
+  }
+
+  /** Closes the socket once its calls are answered, whether or not the peer would leave by itself. */
+  dismiss(): void {
+    this.#isDismissed = true
+    this.retire('revoked')
+    if (this.isRetired) this.#drain()
   }
 
   /** Has the end of a call or stream reach the peer as the close of its socket, in place of a reply. */

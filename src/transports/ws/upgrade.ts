@@ -10,6 +10,7 @@ export async function admit<From>(
   { origins, context }: AdapterOptions<unknown, From>,
   from: From,
 ): Promise<Identity> {
+  const since = Date.now()
   checkHeaderBytes(request, router.limits)
   checkOrigin(request, origins)
   const ctx = await context?.(from)
@@ -17,5 +18,5 @@ export async function admit<From>(
   if (request.method === 'HEAD' || request.headers.get('upgrade')?.toLowerCase() !== 'websocket') {
     throw new RpcError(426, 'This address takes a WebSocket')
   }
-  return { id: crypto.randomUUID(), headers: Object.fromEntries(request.headers), ctx }
+  return { id: crypto.randomUUID(), headers: Object.fromEntries(request.headers), ctx, since }
 }

@@ -1,0 +1,82 @@
+import { Hub } from '../topics/hub.ts'
+import type { Extent } from '../topics/log.ts'
+
+/** For how many milliseconds a key's last revocation is kept at least: 30 days. */
+export const MEMORY = 30 * 24 * 3_600_000
+
+/** What a watch learns as it begins. */
+export interface Standing extends Extent {
+  /** When the key was last revoked, in milliseconds since the epoch. */
+  revokedAt?: number | undefined
+}
+
+/** The parts of one revocation key. Its log has one entry, which is the time of the last revocation. */
+export class RevocationHub extends Hub {
+  readonly #state: DurableObjectState
+  /** One check for each revocation that waits for its watchers. */
+  readonly #waiting = new Set<() => void>()
+  #isForgetting = false
+
+  constructor(state: DurableObjectState, env: unknown) {
+    super(state, env, 'RevocationObject')
+    this.#state = state
+    this.fanOut.onProgress = () => this.checkWaiting()
+    this.alarm.add({ due: () => this.#forgetAt(), run: () => this.#forget() })
+  }
+
+  get #revokedAt(): number | undefined {
+    const [last] = this.log.after(Math.max(this.log.head - 1, 0))
+    return last && Number(last[1])
+  }
+
+  override extent(): Standing {
+    return { ...super.extent(), revokedAt: this.#revokedAt }
+  }
+
+  /** Resolves with whether every watcher had ended what it holds within `patience` milliseconds. */
+  revoke(patience: number): Promise<boolean> {
+    const { log, fanOut } = this
+    // A socket object answers a delivery once it has acted on it, and a Worker closes its link.
+    const links = this.#state.getWebSockets()
+    log.append(`${Date.now()}`, { events: 1 })
+    const id = log.head
+    this.announce()
+
+    return new Promise((resolve) => {
+      const settle = (isConfirmed: boolean): void => {
+        this.#waiting.delete(check)
+        clearTimeout(timer)
+        resolve(isConfirmed)
+      }
+      const check = (): void => {
+        while (links.length && links.at(-1)?.readyState !== WebSocket.OPEN) links.pop()
+        if (!links.length && fanOut.hasDelivered(id)) settle(true)
+      }
+      const timer = setTimeout(() => settle(false), patience)
+      this.#waiting.add(check)
+      check()
+    })
+  }
+
+  checkWaiting(): void {
+    for (const check of this.#waiting) check()
+  }
+
+  /** At the next multiple of `MEMORY` after the revocation, since a key that is watched then is kept for longer. */
+  #forgetAt(): number | undefined {
+    const at = this.#isForgetting ? undefined : this.#revokedAt
+    return at && at + MEMORY * (1 + Math.floor(Math.max(Date.now() - at, 0) / MEMORY))
+  }
+
+  /** Every sign-out would otherwise leave a database to be billed for good. Watchers count on its ids not going back. */
+  #forget(): void {
+    const at = this.#revokedAt
+    if (!at || Date.now() < at + MEMORY || this.fanOut.size || this.#state.getWebSockets().length) return
+    this.#isForgetting = true
+    void this.#state.blockConcurrencyWhile(async () => {
+      await this.#state.storage.deleteAll()
+      this.reload()
+      this.#isForgetting = false
+    })
+  }
+}

@@ -1,0 +1,118 @@
+import type { WatchHost } from '../sockets/watching.ts'
+import type { Parking } from '../subscriptions/log-reader.ts'
+import { familyAt, type TopicAddress } from '../topics/family.ts'
+import { linkBySocket, type Sink } from '../topics/topic-link.ts'
+import { MEMORY, type Standing } from './revocation-hub.ts'
+
+/** A socket keeps its keys until it closes. One that has gathered this many starts afresh. */
+const MAX_KEYS = 1000
+
+/** What is watched over: a socket, or a stream that has none. */
+export interface Holder {
+  env: unknown
+  /** Only a socket in an object has one. */
+  host: WatchHost | undefined
+  /** When its caller began to be checked. Any revocation since then counts, and every one where this is unknown. */
+  since: number | undefined
+  /** Sends no more events from the moment it returns. */
+  end(): void
+}
+
+const nameOf = ({ binding, name, key }: TopicAddress): string => `${binding}/${name}/${key}`
+
+/** One holder's watches, one for each key. It ends the holder when a key is revoked, or may have been unseen. */
+export class Watches {
+  #state: 'watching' | 'released' | 'revoked' = 'watching'
+  readonly #holder: Holder
+  /** Each resolves once its watch has begun. */
+  readonly #begun = new Map<string, Promise<void> | undefined>()
+  readonly #unlinks: (() => unknown)[] = []
+  #parked: readonly Parking[] = []
+
+  constructor(holder: Holder) {
+    this.#holder = holder
+  }
+
+  get isRevoked(): boolean {
+    return this.#state === 'revoked'
+  }
+
+  /** Resolves once the key is watched, or `isRevoked`. After a rejection it may be added again. */
+  add(address: TopicAddress): Promise<void> | undefined {
+    const name = nameOf(address)
+    if (this.#begun.has(name) || this.isRevoked) return this.#begun.get(name)
+    if (this.#begun.size >= MAX_KEYS) {
+      console.warn(`edgemux: a socket or a stream was tied to more than ${MAX_KEYS} revocation keys, and is ended`)
+      return void this.#revoke()
+    }
+    const begun = this.#begin(address)
+    this.#begun.set(name, begun)
+    begun.catch(() => this.#begun.delete(name))
+    return begun
+  }
+
+  async #begin(topic: TopicAddress): Promise<void> {
+    const { env, host } = this.#holder
+    // A delivery can overtake the answer that says where the log stood.
+    let offered = 0
+    let start = Number.POSITIVE_INFINITY
+    const sink = this.#sink((head) => {
+      offered = Math.max(offered, head)
+      return offered > start
+    })
+    const feed = host && (await host.feeds.listen(topic, sink, host.self))
+    const { extent, close } = feed ?? (await linkBySocket(env, topic, sink))
+    start = extent.head
+    this.#unlinks.push(close)
+    if (offered > start || this.#mayPostdate(extent)) this.#revoke()
+    if (this.#state !== 'watching') return this.release()
+    if (!feed) return
+    this.#parked = [...this.#parked, { topic, token: feed.token, head: start }]
+    host.keep(this.#parked)
+  }
+
+  /** Whether the key may have been revoked between the check of the caller and the start of the watch. */
+  #mayPostdate({ revokedAt }: Standing): boolean {
+    const { since } = this.#holder
+    if (revokedAt !== undefined) return revokedAt >= (since ?? 0)
+    return since !== undefined && Date.now() - since >= MEMORY
+  }
+
+  /** Goes on after hibernation, without waking any key's object. Answers whether `revoke` still reaches them all. */
+  restore(parked: readonly Parking[], { feeds }: WatchHost): boolean {
+    this.#parked = parked
+    for (const { topic, token, head: start } of parked) {
+      const sink = this.#sink((head) => head > start)
+      this.#begun.set(nameOf(topic), undefined)
+      this.#unlinks.push(feeds.rejoin(topic, sink, token))
+    }
+    return parked.every(({ topic }) => {
+      const address = familyAt(topic)?.addressOf(topic.key)
+      return address && address.jurisdiction === topic.jurisdiction
+    })
+  }
+
+  /** It acts within the delivery, since the answer to that is what `revoke` waits for. */
+  #sink(isNews: (head: number) => boolean): Sink {
+    return {
+      offer: (_entries, head) => void (isNews(head) && this.#revoke()),
+      // Closing a link of our own also comes back as its loss.
+      fail: () => void (this.#state === 'watching' && this.#revoke()),
+    }
+  }
+
+  #revoke(): void {
+    if (this.isRevoked) return
+    this.#state = 'revoked'
+    this.#holder.end()
+    // Not before the end, since a closed link tells the key's object that it has come.
+    this.release()
+  }
+
+  /** A key that is added later is still checked, for a notification that outlives its socket. */
+  release(): void {
+    if (this.#state === 'watching') this.#state = 'released'
+    this.#begun.clear()
+    for (const unlink of this.#unlinks.splice(0)) void unlink()
+  }
+}

@@ -1,0 +1,15 @@
+import type { Connection } from '../../transports/ws/connection.ts'
+import type { Host } from '../subscriptions/feeds.ts'
+import type { Parking } from '../subscriptions/log-reader.ts'
+
+/** The `host` of one connection in a socket object. */
+export interface WatchHost extends Host {
+  /** Stores these with the connection, in place of any before. */
+  keep(watches: readonly Parking[]): void
+}
+
+/** Filled by `defineRevocation`, so that a socket object without it carries none of that code. */
+export const watching: {
+  /** Takes up a connection's watches after hibernation. Answers whether it could. */
+  restore?: (connection: Connection, host: WatchHost, env: unknown, watches: readonly Parking[]) => boolean
+} = {}
