@@ -46,6 +46,8 @@ export interface Receiver {
  */
 export interface Dispatcher {
   dispatch(request: ClientRequest, receiver: Receiver): Exchange
+  /** Whether it carries the `files` of a request. Otherwise a call that has any is refused. */
+  readonly carriesFiles?: boolean
   /** Runs at `$close()`, after every call has been cancelled. */
   close?(): void
   /** Runs at `$reconnect()`. A dispatcher that has `close` and lacks this stays closed. */

@@ -51,6 +51,7 @@ export function createLocalClient<T, Transport extends string>(
   { env, ctx, waitUntil, setCookie = () => {}, ...options }: LocalClientOptions<AppOf<T>> = {},
 ): Client<Router<T, Transport>> {
   const dispatcherOf = (transport: string): Dispatcher => ({
+    carriesFiles: true,
     dispatch(request, receiver) {
       const { headers } = request
       const isNotification = request.id === undefined
@@ -61,7 +62,7 @@ export function createLocalClient<T, Transport extends string>(
         if (isLastReply(reply) && !(reply.raw && upload?.isTaken)) upload?.discard()
         receiver.message(reply)
       }
-      const caller = { transport, env, ctx, waitUntil, setCookie, header, send }
+      const caller = { transport, env, ctx, waitUntil, setCookie, header, send, carriesFiles: () => true }
       const call = router.dispatch({ ...request, path: undefined, upload }, caller)
       if (!upload) return call
       return {

@@ -31,6 +31,7 @@ export function addUpload(request: ClientRequest, { body, contentType }: UploadO
   if (transport !== 'http' || request.method === 'get' || request.credit) {
     throw new TypeError('A body goes only with a plain call over http')
   }
+  if (request.files) throw new TypeError('Beside a body, params go in the URL, and so cannot hold bytes')
   checkBody(body)
   const ownType = typeof body === 'string' ? 'text/plain; charset=utf-8' : (body as Blob).type
   const type = contentType || ownType || 'application/octet-stream'

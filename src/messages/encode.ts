@@ -18,7 +18,8 @@ export function writeMessage({ type, procedure, id, headers, body = '' }: Messag
  * @example
  * socket.send(encodeMessage({ type: 'CALL', procedure: 'sayHello', id: '1', body: '{"name":"Ada"}' }))
  */
-export function encodeMessage({ type, procedure = '', id, headers = {}, body }: Message): string {
+export function encodeMessage({ type, procedure = '', id, headers = {}, body, files }: Message): string {
+  if (files) throw new TypeError('A message with bytes or files cannot be written as text')
   const isNamed = type === 'CALL' || ACTION.test(type)
   if (isNamed && !/^[^\s\p{Cc}]+$/u.test(procedure)) throw new TypeError(`Invalid procedure name "${procedure}"`)
   const lines = Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value] as const)

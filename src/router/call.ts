@@ -1,7 +1,6 @@
 import { isError, RpcError } from '../messages/error.ts'
 import { CREDIT, checkHeader, VOUCHED } from '../messages/headers.ts'
 import type { Message, MessageHeaders } from '../messages/message.ts'
-import type { Written } from '../schema/values/writer.ts'
 import type { Caller, Dispatched, RpcRequest, Snapshot } from './adapter.ts'
 import { type Ending, EndListeners, type Outcome } from './ending.ts'
 import {
@@ -19,6 +18,7 @@ import type { Limits } from './limits.ts'
 import type { Procedure } from './procedure.ts'
 import { Pump, type PumpOwner } from './pump.ts'
 import { dropResponse } from './raw.ts'
+import { type ReplyBody, replyOf } from './reply-body.ts'
 import { RequestBody } from './request-body.ts'
 import { PlannedInterruption } from './source.ts'
 import type { Entry } from './table.ts'
@@ -176,12 +176,12 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
   }
 
   /** Once the handler and all middleware have returned, sends the response, or lets the stream run. */
-  answer(body: Written): void {
+  answer(body: ReplyBody): void {
     if (this.ended) return
     if (this.#pump) return void this.waitUntil(this.#pump.run())
     if (this.#response) return void this.#answerRaw(this.#response)
     const headers = this.#headersWith(this.entry.response.headers)
-    this.#end('success', { type: 'SUCCESS', procedure: undefined, id: this.request.id, headers, body })
+    this.#end('success', replyOf('SUCCESS', this.request.id, headers, body))
   }
 
   /** Goes on with a stream whose caller has had its `ES_START`. */
@@ -202,11 +202,11 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
     if (this.#listeners && !this.depth && this.snapshot()) this.#tellEnding()
   }
 
-  sendEvent(body: Written, eventId: string | undefined): void {
+  sendEvent(body: ReplyBody, eventId: string | undefined): void {
     if (this.#state !== 'streaming') return
     this.#events++
     const headers = eventId === undefined ? undefined : { 'event-id': eventId }
-    this.caller.send({ type: 'ES_EVENT', procedure: undefined, id: this.request.id, headers, body })
+    this.caller.send(replyOf('ES_EVENT', this.request.id, headers, body))
   }
 
   sendCredit(credit: number): void {

@@ -1,4 +1,5 @@
 import { RpcError } from '../messages/error.ts'
+import { sizeOf } from '../messages/files/attached.ts'
 import { costOf } from '../messages/inbound.ts'
 import type { Message } from '../messages/message.ts'
 import { createQueue } from '../messages/queue.ts'
@@ -60,10 +61,10 @@ export class Inbound implements AsyncIterable<unknown> {
     this.#queue.push(message)
   }
 
-  #faultOf({ body = '' }: Message): RpcError | undefined {
+  #faultOf({ body = '', files }: Message): RpcError | undefined {
     if (this.#state === 'complete') return new RpcError(400, 'An inbound event came after the end')
     if (this.#credit <= 0) return new RpcError(400, 'An inbound event came without credit')
-    return exceedsBytes(body, this.#limits.maxBodyBytes)
+    return exceedsBytes(body, this.#limits.maxBodyBytes - sizeOf(files))
       ? aboutEvent(overLimit('maxBodyBytes', this.#limits))
       : undefined
   }

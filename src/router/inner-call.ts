@@ -1,7 +1,7 @@
 import type { RpcError } from '../messages/error.ts'
+import { contentOf } from '../messages/files/detach.ts'
 import { REOPEN } from '../messages/headers.ts'
 import type { Hint } from '../messages/hint.ts'
-import { writeJson } from '../messages/json.ts'
 import type { Message } from '../messages/message.ts'
 import { createQueue } from '../messages/queue.ts'
 import { hintsIn, readFailure, readValue } from '../messages/replies.ts'
@@ -41,13 +41,14 @@ class Inner {
     this.#call = outer.settings.runWithin(
       outer,
       entry,
-      { body: writeJson(params), credit: 1 },
+      { ...contentOf(params), credit: 1 },
       {
         transport,
         env,
         ctx,
         host,
         header: (name) => (name === 'last-event-id' ? lastEventId : outer.header(name)),
+        carriesFiles: () => true,
         setCookie: (cookie) => outer.setHeader('set-cookie', cookie),
         waitUntil: (work) => outer.waitUntil(work),
         send: (reply) => this.#replies.push(reply),

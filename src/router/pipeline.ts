@@ -1,13 +1,13 @@
 import { isError } from '../messages/error.ts'
-import type { Written } from '../schema/values/writer.ts'
 import type { Call } from './call.ts'
 import { Context } from './context.ts'
 import { isBodiless } from './http-options.ts'
 import type { Passed } from './procedure.ts'
 import { rawResponseOf } from './raw.ts'
+import { type ReplyBody, writeReplyBody } from './reply-body.ts'
 
 /** Each step returns a promise only where it had to wait, so a synchronous procedure is answered within `dispatch`. */
-type Step = Written | Promise<Written>
+type Step = ReplyBody | Promise<ReplyBody>
 
 const PASSED = {} as Passed<never>
 
@@ -43,9 +43,9 @@ function read(call: Call, ctx: object, headers: unknown): Step {
 }
 
 /** Middleware may replace a failure with its own, but cannot turn one into a success. */
-async function passMiddleware(call: Call, depth: number, ctx: object): Promise<Written> {
+async function passMiddleware(call: Call, depth: number, ctx: object): Promise<ReplyBody> {
   const misuse = (what: string): Error => new TypeError(`A middleware of ${call.entry.info.name} ${what}`)
-  let rest: Promise<Written> | undefined
+  let rest: Promise<ReplyBody> | undefined
   let settled = false
   let twice: Error | undefined
 
@@ -91,6 +91,6 @@ function respond(call: Call, result: unknown): Step {
     throw new TypeError(`${name} has a result, which a ${status} cannot carry`)
   if (stream) call.holdSource(result)
   else if (raw) call.holdResponse(rawResponseOf(result, name))
-  else if (!call.ended) return call.entry.response.write(result)
+  else if (!call.ended) return writeReplyBody(call.entry.response, result, call.caller)
   return undefined
 }

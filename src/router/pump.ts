@@ -1,9 +1,9 @@
 import { isError } from '../messages/error.ts'
 import { PAST_MAX_AGE } from '../messages/headers.ts'
-import type { Written } from '../schema/values/writer.ts'
 import type { Caller, Snapshot } from './adapter.ts'
 import { inThisContext } from './async-context.ts'
 import { hasId } from './events.ts'
+import { lengthOf, type ReplyBody, writeReplyBody } from './reply-body.ts'
 import { OPEN, PlannedInterruption, type Puller, pull, type Resumable } from './source.ts'
 import type { Entry } from './table.ts'
 
@@ -29,11 +29,11 @@ type State = 'empty' | 'holding' | 'starting' | 'flowing' | 'stopped'
 /** What a pump asks of its call, which sends every reply and alone ends the stream. */
 export interface PumpOwner {
   readonly entry: Entry
-  readonly caller: Pick<Caller, 'env' | 'host'>
+  readonly caller: Pick<Caller, 'carriesFiles' | 'env' | 'host'>
   readonly lastEventId: string | undefined
   readonly signal: AbortSignal
   startStream(cursor: string | undefined): void
-  sendEvent(body: Written, eventId: string | undefined): void
+  sendEvent(body: ReplyBody, eventId: string | undefined): void
   finishStream(): void
   fail(error: unknown): void
   waitUntil(work: Promise<unknown>): void
@@ -202,14 +202,14 @@ export class Pump implements Puller {
       const eventId = hasId(value) ? value.id : undefined
       const event = hasId(value) ? value.event : value
       if (isError(event)) throw event
-      let body = response.write(event)
+      let body = writeReplyBody(response, event, owner.caller)
       if (body instanceof Promise) body = await body
       if (this.#stopped) return
       if (this.#expires && Date.now() >= this.#expires) return this.#expire()
 
       this.#start()
       this.#credit--
-      burst += EVENT_COST + (body?.length ?? 0)
+      burst += EVENT_COST + lengthOf(body)
       this.#cursor = eventId
       owner.sendEvent(body, eventId)
     }

@@ -1,4 +1,5 @@
 import { RpcError } from '../messages/error.ts'
+import { sizeOf } from '../messages/files/attached.ts'
 import { INBOUND, TRANSPORTS } from '../messages/headers.ts'
 import type { Message, MessageHeaders } from '../messages/message.ts'
 import { exceedsBytes } from '../messages/text.ts'
@@ -137,7 +138,7 @@ export function createRouter(table: Table, given?: object): Omit<Router, '~table
       error = new RpcError(400, `${procedure} ${advice}`)
     } else if (!entry.info.body !== !request.upload) {
       error = new RpcError(400, `${procedure} ${request.upload ? 'takes no body beside its params' : 'needs a body'}`)
-    } else if (exceedsBytes(request.query ?? request.body ?? '', limits.maxBodyBytes)) {
+    } else if (exceedsBytes(request.query ?? request.body ?? '', limits.maxBodyBytes - sizeOf(request.files))) {
       error = overLimit('maxBodyBytes', limits)
     } else {
       return new Call(settings, entry, request, caller)

@@ -5,7 +5,7 @@ import { shapeOf } from '../schema/shapes/shape-of.ts'
 import { isSchema } from '../schema/standard.ts'
 import { warningOf } from '../schema/values/promised-types.ts'
 import { createReader, parseJson, type Reader } from '../schema/values/reader.ts'
-import { createWriter, type Writer } from '../schema/values/writer.ts'
+import { createResultWriter, createWriter, type ResultWriter, type Writer } from '../schema/values/writer.ts'
 import { checkHttpOptions, needsHttp } from './http-options.ts'
 import type { Definition, ErrorSchemas, Meta, Method, Middleware, Table } from './procedure.ts'
 import { createHeadersReader, type HeadersReader } from './request-headers.ts'
@@ -34,7 +34,7 @@ export interface Entry {
   read: Reader
   readInbound: Reader | undefined
   readHeaders: HeadersReader | undefined
-  response: Writer
+  response: ResultWriter
   errors: Map<number, Writer>
 }
 
@@ -116,7 +116,7 @@ function entryOf(name: string, definition: Definition, defaults: Defaults): Entr
       read: params ? createReader(params) : readNothing,
       readHeaders: options.headers === undefined ? undefined : createHeadersReader(options.headers),
       readInbound: inbound && createReader(inbound),
-      response: createWriter(response, `response of ${name}`),
+      response: createResultWriter(response, `response of ${name}`),
       errors: new Map(
         Object.entries(errors).map(([code, data]) => [+code, createWriter(data, `data in error ${code} of ${name}`)]),
       ),

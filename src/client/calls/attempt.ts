@@ -1,6 +1,6 @@
 import { noAnswer } from '../../messages/error.ts'
+import { contentOf } from '../../messages/files/detach.ts'
 import { INBOUND } from '../../messages/headers.ts'
-import { writeJson } from '../../messages/json.ts'
 import type { MessageHeaders } from '../../messages/message.ts'
 import { unsendable } from '../../messages/replies.ts'
 import type { ClientRequest } from '../dispatcher.ts'
@@ -133,7 +133,11 @@ export class Attempt implements RequestOwner {
     let request: Request
     try {
       if (!dispatcher) throw new TypeError(`No transport "${transport}"`)
-      request = new Request(this.#messageOf(call), this, settlers)
+      const message = this.#messageOf(call)
+      if (message.files && !dispatcher.carriesFiles) {
+        throw new TypeError(`The transport "${transport}" cannot carry bytes or files`)
+      }
+      request = new Request(message, this, settlers)
     } catch (cause) {
       return void settlers.reject(unsendable(cause))
     }
@@ -148,17 +152,19 @@ export class Attempt implements RequestOwner {
     const cursor = this.sink?.cursor ?? this.#plan.lastEventId
     if (cursor) Object.assign(headers, writeHeaders({ 'last-event-id': cursor }))
     if (this.sink?.sender) headers[INBOUND] = 'true'
+    const { body, files } = contentOf(params)
     const request: ClientRequest = {
       type: 'CALL',
       procedure: name,
       id: this.#plan.isNotification ? undefined : this.#session.nextRequestId(),
       headers,
-      body: writeJson(params),
+      body,
       credit: this.sink?.expect(),
       method,
       path,
       patient: this.#route.patient,
     }
+    if (files) request.files = files
     if (this.#plan.fetch) request.fetch = this.#plan.fetch
     if (this.#plan.body !== undefined) addUpload(request, this.#plan as UploadOptions, this.#route.transport)
     return request

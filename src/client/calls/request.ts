@@ -1,3 +1,4 @@
+import { sizeOf } from '../../messages/files/attached.ts'
 import { CREDIT } from '../../messages/headers.ts'
 import type { Hint } from '../../messages/hint.ts'
 import type { Exchange, Message, MessageHeaders } from '../../messages/message.ts'
@@ -109,7 +110,8 @@ export class Request {
       if (!sink) throw new TypeError(`${this.#message.procedure} is a stream`)
       // Not every server announces the start.
       if (this.#state === 'waiting') this.#start(sink, type === 'ES_START' ? reply : undefined)
-      if (type === 'ES_EVENT') sink.push(readValue(reply, this.#hints), headers?.['event-id'], body?.length ?? 0)
+      if (type === 'ES_EVENT')
+        sink.push(readValue(reply, this.#hints), headers?.['event-id'], (body?.length ?? 0) + sizeOf(reply.files))
       if (type === 'ES_END') {
         this.#settlers.resolve(undefined)
         this.#state = 'answered'

@@ -1,6 +1,6 @@
 import { RpcError } from '../../messages/error.ts'
+import { contentOf } from '../../messages/files/detach.ts'
 import { costOf } from '../../messages/inbound.ts'
-import { writeJson } from '../../messages/json.ts'
 import type { Message } from '../../messages/message.ts'
 import { unsendable } from '../../messages/replies.ts'
 
@@ -35,7 +35,7 @@ export class Sender {
       if (this.#state.name === 'over') throw this.#state.error
       if (this.#isComplete) throw new RpcError(400, 'Nothing can be sent after end()')
       try {
-        this.#waiting.push({ event: { type: 'EVENT', body: writeJson(value) }, resolve, reject })
+        this.#waiting.push({ event: { type: 'EVENT', ...contentOf(value) }, resolve, reject })
       } catch (cause) {
         throw unsendable(cause)
       }

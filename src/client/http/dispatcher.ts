@@ -1,11 +1,13 @@
 import { BATCH_TYPE } from '../../messages/batch.ts'
 import { noAnswer, RpcError } from '../../messages/error.ts'
+import { sizeOf } from '../../messages/files/attached.ts'
+import { fromForm, MULTIPART, toForm } from '../../messages/files/form.ts'
 import { SLOWEST_LINK } from '../../messages/frames.ts'
 import { ENCODED_LAST_EVENT_ID, RAW } from '../../messages/headers.ts'
 import type { Message, MessageHeaders } from '../../messages/message.ts'
 import { pathOf } from '../../messages/names.ts'
 import { JSON_TYPE } from '../../messages/parse.ts'
-import { readFailure, unsendable } from '../../messages/replies.ts'
+import { readFailure, tooOldFor, unsendable } from '../../messages/replies.ts'
 import type { Warn } from '../callbacks.ts'
 import type { ClientRequest, Dispatcher } from '../dispatcher.ts'
 import type { ClientOptions } from '../options.ts'
@@ -21,14 +23,20 @@ const MAX_URL_LENGTH = 16_000
 /** The codes with which Node's `fetch` refuses a header of HTTP's own framing. */
 const REFUSED_HEADER = /^UND_ERR_(INVALID_ARG|NOT_SUPPORTED|REQ_CONTENT_LENGTH)/
 
-function headersOf(given: MessageHeaders, method: string): MessageHeaders {
+/** How a server that knows no forms refuses one. */
+const READ_AS_JSON = /^{"code":400,"message":"The (params are not valid JSON|text cannot be read)/
+
+function headersOf({ headers: given, credit, files }: ClientRequest, method: string): MessageHeaders {
   const headers: MessageHeaders = method === 'get' ? {} : { 'content-type': 'application/json' }
+  if (!credit) headers.accept = `application/json, ${MULTIPART}, */*`
   for (const [name, value] of Object.entries(given)) {
     // HTTP carries only bytes, and servers differ in how they read those above 127.
     if (!NOT_ASCII.test(value)) headers[name] = value
     else if (name === 'last-event-id') headers[ENCODED_LAST_EVENT_ID] = encodeURIComponent(value)
     else throw new TypeError(`Header ${name} is not ASCII, so HTTP cannot carry it: percent-encode it`)
   }
+  // Only `fetch` knows the boundary of a form.
+  if (files) delete headers['content-type']
   return headers
 }
 
@@ -60,7 +68,7 @@ function foreignError(url: string, status: number, { headers, body }: Message): 
 
 /** Warns of each header that the platform's `fetch` drops, as a browser's does `cookie`. */
 function createHeaderCheck(warn: Warn): (url: string, headers: MessageHeaders) => void {
-  const checked = new Set(['content-type'])
+  const checked = new Set(['content-type', 'accept'])
   return (url, headers) => {
     for (const name in headers) {
       if (checked.has(name)) continue
@@ -79,14 +87,18 @@ export function httpDispatcher(
 ): Dispatcher {
   const checkHeaders = createHeaderCheck(warn)
   return {
+    carriesFiles: true,
     dispatch(request, receiver) {
-      const { procedure, path = pathOf(procedure), credit, upload } = request
+      const { procedure, path = pathOf(procedure), credit, files, upload } = request
       const address = urlOf(options.baseUrl, path)
       let { method } = request
       let url = method === 'get' || upload !== undefined ? addParams(address, request) : address
-      if (method === 'get' && url.length > MAX_URL_LENGTH) {
+      if (method === 'get' && (files || url.length > MAX_URL_LENGTH)) {
         // Only a procedure's own path is known to answer POST.
-        if (request.path) throw new TypeError(`The params of ${procedure} make a URL of over 16 kB, too long for a GET`)
+        if (request.path)
+          throw new TypeError(
+            `The params of ${procedure} ${files ? 'hold bytes, too much' : 'make a URL of over 16 kB, too long'} for a GET`,
+          )
         method = 'post'
         url = address
       }
@@ -96,7 +108,7 @@ export function httpDispatcher(
         )
       }
       const body = method === 'get' ? undefined : request.body
-      const headers = headersOf(request.headers, method)
+      const headers = headersOf(request, method)
       checkHeaders(url, headers)
 
       const controller = new AbortController()
@@ -104,7 +116,7 @@ export function httpDispatcher(
       const events = new EventReader(receiver, watchdog, credit ?? 0)
       const connectTimeout = credit && connectTimeoutOf(options)
       // `fetch` shows nothing of an upload's progress.
-      if (connectTimeout) watchdog.expectWithin(connectTimeout + (body?.length ?? 0) / SLOWEST_LINK)
+      if (connectTimeout) watchdog.expectWithin(connectTimeout + ((body?.length ?? 0) + sizeOf(files)) / SLOWEST_LINK)
 
       function cancel(): void {
         watchdog.stop()
@@ -117,6 +129,7 @@ export function httpDispatcher(
         const { signal } = controller
         // Following a redirect would turn a POST into a GET, or hand its headers to another host.
         const init: RequestInit = { method: method.toUpperCase(), body, headers, signal, redirect: 'manual' }
+        if (files) init.body = toForm(body, files)
         if (upload !== undefined) Object.assign(init, { body: upload, duplex: 'half' })
         const response = await send(url, init)
         const { ok, status } = response
@@ -128,9 +141,12 @@ export function httpDispatcher(
           else receiver.error(noAnswer('malformed', 'This fetch cannot read a stream: use the transport ws'))
           return cancel()
         }
-        const reply: Message = { type: ok ? 'SUCCESS' : 'FAILURE', headers: said, body: await response.text() }
+        const isForm = ok && said['content-type']?.startsWith(MULTIPART)
+        const content = isForm ? await fromForm(await response.formData()) : { body: await response.text() }
+        const reply: Message = { type: ok ? 'SUCCESS' : 'FAILURE', headers: said, ...content }
         watchdog.stop()
-        if (isForeign(reply)) receiver.error(foreignError(url, status, reply))
+        if (files && !ok && READ_AS_JSON.test(content.body)) receiver.error(tooOldFor(procedure, 'files'))
+        else if (isForeign(reply)) receiver.error(foreignError(url, status, reply))
         else receiver.message(reply)
       }
 

@@ -24,6 +24,7 @@ type State =
 
 /** Multiplexes calls over one socket, which it opens at the first call and reopens while anything needs it. */
 export class WsDispatcher implements Dispatcher, LinkOwner {
+  readonly carriesFiles = true
   readonly #options: ClientOptions
   readonly #owner: WsOwner
   /** Not yet sent, in order: the socket is not ready, or the server has all the calls that it takes. */

@@ -22,6 +22,8 @@ export interface Writer<Body = Written> {
   write(value: unknown): Body | Promise<Body>
 }
 
+export type ResultWriter = Writer<Written | WithFiles>
+
 /** JSON would write these as `{}`. They come from a handler that was meant for Hono, or for a stream. */
 function checkIsData(value: unknown): unknown {
   if (value instanceof Response || (value as AsyncIterable<unknown> | undefined)?.[Symbol.asyncIterator]) {
@@ -43,7 +45,7 @@ function hasHoles(shape: Shape): boolean {
 export const createWriter = (schema: Schema | undefined, what: string): Writer => writerOf(schema, what, writeJson)
 
 /** As `createWriter`, for results and events, which may hold bytes and files. */
-export const createResultWriter = (schema: Schema | undefined, what: string): Writer<Written | WithFiles> =>
+export const createResultWriter = (schema: Schema | undefined, what: string): ResultWriter =>
   writerOf(schema, what, writeBody)
 
 function writerOf<Body>(

@@ -53,17 +53,21 @@ async function readKept(request: HonoRequest, charset = 'utf-8'): Promise<ArrayB
 
 /** Reads a request's body as text, and stops at `maxBodyBytes`. It is JSON, or else UTF-8 of the type `expected`. */
 export async function readBody(request: HonoRequest, limits: Limits, expected = 'application/json'): Promise<string> {
-  const { raw } = request
-  const type = raw.headers.get('content-type') ?? ''
-  const length = raw.headers.get('content-length')
-  if (Number(length) > limits.maxBodyBytes) throw overLimit('maxBodyBytes', limits)
-
+  const type = request.raw.headers.get('content-type') ?? ''
   let charset: string | undefined
   if (type !== expected) {
     if (!JSON_TYPE.test(type) && !SIMPLE.test(type))
       throw new RpcError(415, 'The content-type must be application/json')
     charset = /charset="?([\w-]+)/i.exec(type)?.[1]
   }
+  return decodeText(new Uint8Array(await readBytes(request, limits, charset)), charset)
+}
+
+/** Reads a request's body, and stops at `maxBodyBytes`. `charset` is for one that middleware has read as text. */
+export async function readBytes(request: HonoRequest, limits: Limits, charset?: string): Promise<ArrayBuffer> {
+  const { raw } = request
+  const length = raw.headers.get('content-length')
+  if (Number(length) > limits.maxBodyBytes) throw overLimit('maxBodyBytes', limits)
 
   let bytes: ArrayBuffer
   try {
@@ -75,7 +79,7 @@ export async function readBody(request: HonoRequest, limits: Limits, expected = 
   }
   // Middleware may have read a body of no stated length, or put a longer one in its place.
   if (bytes.byteLength > limits.maxBodyBytes) throw overLimit('maxBodyBytes', limits)
-  return decodeText(new Uint8Array(bytes), charset)
+  return bytes
 }
 
 type BodyReader = Pick<ReadableStreamDefaultReader<Uint8Array>, 'read' | 'cancel'>

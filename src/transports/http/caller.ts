@@ -1,10 +1,12 @@
 import type { Context } from 'hono'
 import type { StatusCode } from 'hono/utils/http-status'
-import { DECLARED, ENCODED_LAST_EVENT_ID, TRANSPORTS, TYPES } from '../../messages/headers.ts'
+import { MULTIPART, toForm } from '../../messages/files/form.ts'
+import { DECLARED, ENCODED_LAST_EVENT_ID, FILES, TRANSPORTS, TYPES } from '../../messages/headers.ts'
 import type { Message, MessageHeaders } from '../../messages/message.ts'
 import type { Caller, Dispatched, RpcRequest } from '../../router/adapter.ts'
 import { failureIn, failureReply } from '../../router/failure-reply.ts'
 import type { Router } from '../../router/router.ts'
+import type { ProcedureInfo } from '../../router/table.ts'
 import { decodeComponent } from '../../schema/values/query.ts'
 import { keepAlive, statusOf, waitUntil } from '../admission.ts'
 import { createEventStream, type EventStream } from './event-stream.ts'
@@ -31,8 +33,8 @@ export class HttpCaller implements Caller {
   readonly '~since' = Date.now()
   readonly env: unknown
   ctx: object | undefined
-  /** That of a success. */
-  status = 200
+  /** Set once the request is known to be for one. */
+  procedure: ProcedureInfo | undefined
   /** Whether the response is a raw procedure's own. */
   isRaw = false
   readonly #router: Router
@@ -85,6 +87,10 @@ export class HttpCaller implements Caller {
     return name === 'last-event-id' ? lastEventIdOf(headers) : headers.get(name)
   }
 
+  carriesFiles(): boolean {
+    return !this.procedure?.stream && !!this.header('accept')?.includes(MULTIPART)
+  }
+
   setCookie(cookie: string): void {
     this.#c.header('set-cookie', cookie, { append: true })
   }
@@ -102,8 +108,17 @@ export class HttpCaller implements Caller {
       c.header('access-control-expose-headers', EXPOSED, { append: true })
     }
     if (type === 'ES_START') return this.#startStream(message)
-    const status = (type === 'SUCCESS' ? this.status : statusOf(failureIn(message))) as StatusCode
+    const status = (type === 'SUCCESS' ? (this.procedure?.status ?? 200) : statusOf(failureIn(message))) as StatusCode
+    if (message.files || message.headers?.[FILES]) return this.#withBytes(message, status)
     return c.newResponse(body, status, { 'content-type': 'application/json', ...message.headers })
+  }
+
+  /** The manifest of base64 is left out: it can outgrow a header, and only our own client reads one. */
+  #withBytes({ body, files, headers: { [FILES]: _manifest, ...headers } = {} }: Message, status: StatusCode): Response {
+    const form = files && new Response(toForm(body, files))
+    const type = form?.headers.get('content-type') ?? 'application/json'
+    this.#c.header('vary', 'accept', { append: true })
+    return this.#c.newResponse(form?.body ?? body ?? null, status, { 'content-type': type, ...headers })
   }
 
   #startStream(start: Message): Response {

@@ -1,4 +1,4 @@
-import { DECLARED, REOPEN, TYPES } from '../../messages/headers.ts'
+import { DECLARED, FILES, REOPEN, TYPES } from '../../messages/headers.ts'
 import type { Exchange, Message } from '../../messages/message.ts'
 import { createOutbox } from '../../messages/outbox.ts'
 
@@ -67,7 +67,9 @@ export function createEventStream(
 
   function write({ type, headers, body: data = '' }: Message): void {
     if (type === 'ES_EVENT') {
-      outbox.push(`event: message\n${field('id', headers?.['event-id'])}data: ${data}\n\n`)
+      outbox.push(
+        `event: message\n${field('id', headers?.['event-id'])}${field(FILES, headers?.[FILES])}data: ${data}\n\n`,
+      )
       if (hasRoom()) stream.grant(1)
       else paused = true
     } else if (type === 'ES_START') {

@@ -4,10 +4,12 @@ import { RpcError } from '../../messages/error.ts'
 import { UPLOAD } from '../../messages/headers.ts'
 import type { Router } from '../../router/router.ts'
 import { clip } from '../../schema/validation/validator.ts'
+import type { RawParams } from '../../schema/values/reader.ts'
 import { type AdapterOptions, checkHeaderBytes, checkOrigin, type OptionsParameter } from '../admission.ts'
 import { pathsBelowMount, routedMethod } from '../mount.ts'
-import { discardBody, needsPreflight, readBody } from './body.ts'
+import { discardBody, needsPreflight } from './body.ts'
 import { HttpCaller } from './caller.ts'
+import { readParams } from './form.ts'
 import { createRoutes, type Match } from './routes.ts'
 import { HttpUpload } from './upload.ts'
 
@@ -61,14 +63,16 @@ export function httpAdapter(router: Router, { origins, context }: AdapterOptions
       checkHeaderBytes(request, router.limits)
       if (!needsPreflight(request)) checkOrigin(request, origins)
       if (context) caller.ctx = await context(c)
-      caller.status = match.procedure.status ?? 200
+      caller.procedure = match.procedure
       if (match.procedure.body || request.headers.has(UPLOAD)) return await callWithUpload(caller, request, match)
 
-      const body = method === 'GET' ? undefined : await readBody(c.req, router.limits)
-      const readsQuery = !body && (method !== 'POST' || match.path)
+      const { body, files, form }: RawParams = method === 'GET' ? {} : await readParams(c.req, router.limits)
+      const readsQuery = !body && !form && (method !== 'POST' || match.path)
       return caller.call({
         procedure: match.procedure.name,
         body,
+        files,
+        form,
         query: readsQuery ? queryOf(request.url) : undefined,
         path: match.path,
         credit: 1,

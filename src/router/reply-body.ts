@@ -1,0 +1,47 @@
+import { replaceAt, sizeOf, writeManifest } from '../messages/files/attached.ts'
+import { toBase64 } from '../messages/files/base64.ts'
+import type { WithFiles } from '../messages/files/detach.ts'
+import { FILES } from '../messages/headers.ts'
+import type { Message } from '../messages/message.ts'
+import { type ResultWriter, toHeader, type Written } from '../schema/values/writer.ts'
+import type { Caller } from './adapter.ts'
+
+/** A result or an event, written for its caller: JSON text, or the members of a reply that has bytes in it. */
+export type ReplyBody = Written | Pick<Message, 'body' | 'files' | 'headers'>
+
+async function inline({ body, files }: WithFiles): Promise<ReplyBody> {
+  let json = JSON.parse(body)
+  for (const { path, value } of files) {
+    const text = toBase64(new Uint8Array(await new Blob([value as BlobPart]).arrayBuffer()))
+    json = replaceAt(json, path, () => text)
+  }
+  return { body: JSON.stringify(json), headers: { [FILES]: toHeader(writeManifest(files)) } }
+}
+
+type FileCaller = Pick<Caller, 'carriesFiles'>
+
+const forCaller = (written: Written | WithFiles, caller: FileCaller): ReplyBody | Promise<ReplyBody> =>
+  typeof written !== 'object' || caller.carriesFiles?.() ? written : inline(written)
+
+/** Validates and writes a value. Its bytes become base64 where the caller's transport carries only text. */
+export function writeReplyBody(
+  writer: ResultWriter,
+  value: unknown,
+  caller: FileCaller,
+): ReplyBody | Promise<ReplyBody> {
+  const written = writer.write(value)
+  return written instanceof Promise ? written.then((settled) => forCaller(settled, caller)) : forCaller(written, caller)
+}
+
+export function replyOf(
+  type: 'SUCCESS' | 'ES_EVENT',
+  id: string | undefined,
+  headers: Message['headers'],
+  body: ReplyBody,
+): Message {
+  if (typeof body !== 'object') return { type, procedure: undefined, id, headers, body }
+  return { type, id, ...body, headers: { ...headers, ...body.headers } }
+}
+
+export const lengthOf = (body: ReplyBody): number =>
+  typeof body === 'object' ? (body.body?.length ?? 0) + sizeOf(body.files) : (body?.length ?? 0)
