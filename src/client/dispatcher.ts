@@ -1,5 +1,6 @@
 import type { Exchange, Message, MessageHeaders } from '../messages/message.ts'
 
+/** What the client needs of a `fetch`. */
 export type Fetch = (url: string, init: RequestInit) => Promise<Response>
 
 export type UploadBody = Blob | Uint8Array | ArrayBuffer | string | ReadableStream<Uint8Array>

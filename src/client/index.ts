@@ -4,7 +4,7 @@ export type { EventStream } from './calls/stream.ts'
 export type { TwoWayCall, TwoWayStream } from './calls/two-way.ts'
 export { createClient } from './client.ts'
 export { defineContract } from './contract.ts'
-export type { ClientRequest, Dispatcher, Receiver, UploadBody } from './dispatcher.ts'
+export type { ClientRequest, Dispatcher, Fetch, Receiver } from './dispatcher.ts'
 export { type Progress, withProgress } from './http/progress.ts'
 export { createLocalClient } from './local.ts'
 export type {

@@ -48,6 +48,7 @@ export const { get, post, watch, sum, shout, upload, download } = client.books
 export const { $safe, $get, $url, $notify } = client.books.get
 export const { $stream } = client.books.watch
 export const opens = [client.books.sum.$open, client.books.shout.$open] as const
+export const uploadMembers = { ...upload }
 export const results = [$safe({ id: '' }), $stream(), sum.$open(), shout.$open()] as const
 
 export const queries = createQueries(client)
