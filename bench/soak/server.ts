@@ -15,11 +15,17 @@ export interface Server {
   stop(): Promise<void>
 }
 
+/** In bytes. The contents of buffers are not in the heap. */
+interface Memory {
+  usedSize: number
+  backingStorageSize: number
+}
+
 /** Connected only while it measures, since workerd records requests for an inspector that is. */
-async function heapOf(url: string): Promise<number> {
+export async function memoryOf(url: string): Promise<Memory> {
   const socket = new WebSocket(url, { origin: 'http://localhost', maxPayload: 0 })
   await once(socket, 'open')
-  async function ask(id: number, method: string): Promise<{ usedSize: number }> {
+  async function ask(id: number, method: string): Promise<Memory> {
     socket.send(JSON.stringify({ id, method }))
     for await (const [data] of on(socket, 'message', { signal: AbortSignal.timeout(60_000) })) {
       const reply = JSON.parse(data)
@@ -31,7 +37,7 @@ async function heapOf(url: string): Promise<number> {
   try {
     // workerd never answers HeapProfiler.collectGarbage, but a snapshot collects too.
     await ask(1, 'HeapProfiler.takeHeapSnapshot')
-    return (await ask(2, 'Runtime.getHeapUsage')).usedSize
+    return await ask(2, 'Runtime.getHeapUsage')
   } finally {
     socket.terminate()
   }
@@ -51,5 +57,5 @@ export async function startServer(): Promise<Server> {
     return (Number(fields[13]) + Number(fields[14])) / 100
   }
 
-  return { origin, logs, stop, cpu, heap: () => heapOf(inspector) }
+  return { origin, logs, stop, cpu, heap: async () => (await memoryOf(inspector)).usedSize }
 }

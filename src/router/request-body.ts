@@ -11,11 +11,20 @@ const sized = /* @__PURE__ */ new WeakSet<ReadableStream>()
 /** Whether Workers know a body's length, as R2's `put` needs them to. */
 export const isSized = (body: ReadableStream): boolean => sized.has(body)
 
+/** workerd's own `pipeTo` keeps a little memory for each chunk until the pipe ends. */
+async function copy(from: ReadableStream<Uint8Array>, to: WritableStreamDefaultWriter<Uint8Array>): Promise<void> {
+  try {
+    for await (const chunk of from) await to.write(chunk)
+    await to.close()
+  } catch (error) {
+    await to.abort(error).catch(() => {})
+  }
+}
+
 function withLength(stream: ReadableStream<Uint8Array>, length: number | undefined): ReadableStream<Uint8Array> {
   if (length === undefined || typeof FixedLengthStream === 'undefined') return stream
   const { readable, writable } = new FixedLengthStream(length)
-  // The reader gets any failure.
-  stream.pipeTo(writable).catch(() => {})
+  void copy(stream, writable.getWriter())
   sized.add(readable)
   return readable
 }
