@@ -47,16 +47,42 @@ function overSocket(route: Route): Client {
   }
 }
 
-function overHttp({ origin }: Route): Client {
+/** Sends the calls of one turn as one JSON array, and gets their outcomes as another. */
+function batching(post: (name: string, params: unknown) => Promise<Response>): Client['call'] {
+  let waiting: (Pending & { call: object })[] = []
+  async function send(batch: typeof waiting): Promise<void> {
+    const response = await post(
+      'batch',
+      batch.map(({ call }) => call),
+    )
+    const outcomes = await response.json<{ result?: unknown; error?: string }[]>()
+    for (const [at, { result, error }] of outcomes.entries()) {
+      if (error) batch[at]?.reject(new Error(error))
+      else batch[at]?.resolve(reviveDates(result))
+    }
+  }
+  function flush(): void {
+    const batch = waiting
+    waiting = []
+    send(batch).catch((error) => batch.map(({ reject }) => reject(error)))
+  }
+  return (name, params) =>
+    new Promise((resolve, reject) => {
+      if (waiting.push({ call: { name, params }, resolve, reject }) === 1) setImmediate(flush)
+    })
+}
+
+function overHttp({ origin, transport }: Route): Client {
   const headers = { 'content-type': 'application/json' }
   const post = (name: string, params: unknown): Promise<Response> =>
     fetch(`${origin}/rpc/${name}`, { method: 'POST', headers, body: JSON.stringify(params) })
+  async function call(name: string, params: unknown): Promise<unknown> {
+    const response = await post(name, params)
+    if (!response.ok) throw new Error(await response.text())
+    return reviveDates(await response.json())
+  }
   return {
-    async call(name, params) {
-      const response = await post(name, params)
-      if (!response.ok) throw new Error(await response.text())
-      return reviveDates(await response.json())
-    },
+    call: transport === 'batch' ? batching(post) : call,
     stream: async (name, to, onEvent) => readEvents(await post(name, { to }), (event) => onEvent(reviveDates(event))),
     close() {},
   }

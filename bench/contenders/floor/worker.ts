@@ -26,6 +26,14 @@ function answer(socket: WebSocket, frame: string, handlers: Handlers<unknown>): 
   }
 }
 
+function outcomeOf({ name, params }: { name: string; params: unknown }): object {
+  try {
+    return { result: calls[name]?.(params) }
+  } catch (error) {
+    return { error: String(error) }
+  }
+}
+
 function eventStream(to: number, eventOf: (n: number) => unknown): Response {
   const encoder = new TextEncoder()
   let n = 0
@@ -43,6 +51,10 @@ async function serve(request: Request): Promise<Response> {
       socket.accept()
       socket.addEventListener('message', ({ data }) => answer(socket, data, calls))
     })
+  }
+  if (name === 'batch') {
+    const batch = await request.json<{ name: string; params: unknown }[]>()
+    return Response.json(batch.map(outcomeOf))
   }
   const call = calls[name]
   const eventOf = streams[name]

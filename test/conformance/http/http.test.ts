@@ -107,6 +107,8 @@ describe.for(targets.filter(({ transport }) => transport !== 'port'))('body and 
   test('a raw response is a result whatever its status', async () => {
     const response = await connect().page()
     expect([response.status, await response.text()]).toEqual([404, '<p>'])
+    const { status, headers } = await connect().unchanged()
+    expect([status, headers.get('etag')]).toEqual([304, '"a"'])
   })
 
   test('a raw handler that returns anything else is at fault', async () => {

@@ -48,6 +48,10 @@ export const router = createRouter(
     emptied: rpc.procedure({ status: 204, params: z.string().optional(), handler: ({ params }) => params }),
     page,
     size,
+    unchanged: rpc.procedure({
+      raw: true,
+      handler: () => new Response(null, { status: 304, headers: { etag: '"a"' } }),
+    }),
     notRaw: rpc.procedure({ raw: true, handler: () => ({ status: 200 }) }),
     inner: rpc.procedure({
       params: z.string(),
