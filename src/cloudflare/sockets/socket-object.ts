@@ -83,6 +83,12 @@ class SocketObject extends DurableObject<unknown> implements SocketHost, Recipie
     return this.#shared.feeds.deliver(token, entries, head)
   }
 
+  /** Answers a presence's check. */
+  seats(token: string, depth?: number): string[] {
+    this.#depth.enter(depth)
+    return this.#shared.feeds.seats(token)
+  }
+
   override webSocketMessage(socket: WebSocket, data: string | ArrayBuffer): void {
     this.#depth.renew()
     this.#connections.get(socket)?.receive(data)

@@ -59,6 +59,10 @@ export class Feeds {
     for (const sink of feed?.sinks ?? []) sink.offer(entries, head)
     return !!feed
   }
+
+  seats(token: string): string[] {
+    return [...(this.#byToken.get(token)?.sinks ?? [])].flatMap(({ seat }) => seat ?? [])
+  }
 }
 
 /** What a socket object gives its calls as `host`. */

@@ -20,6 +20,9 @@ const BEFORE_SNAPSHOT = 'start'
 /** An event as a subscriber gets it. */
 export type Read = [id: number | typeof BEFORE_SNAPSHOT, body: string]
 
+/** What a subscription reads its events from. */
+export type Reader = Pick<LogReader, 'parking' | 'open' | 'restore' | 'fail' | 'next' | 'close'>
+
 const serves = ({ floor, head }: Extent, cursor: number): boolean => cursor >= floor && cursor <= head
 
 /**

@@ -3,7 +3,7 @@ import { attachId, type WithId } from '../../router/events.ts'
 import { currentPuller, OPEN, type Opened, type Puller, type Resumable } from '../../router/source.ts'
 import type { Family, TopicAddress } from '../topics/family.ts'
 import type { Host } from './feeds.ts'
-import { LogReader } from './log-reader.ts'
+import { LogReader, type Reader } from './log-reader.ts'
 
 export interface SubscribeOptions {
   /** Starts after this event. Default: where the stream that returns it left off, else at the next event. */
@@ -34,14 +34,15 @@ const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined }
 export interface Source extends SubscribeOptions {
   topic: TopicAddress
   parse(body: string): unknown
+  readerOf(env: unknown, topic: TopicAddress): Reader
   /** The filters and maps, in order. Each may return `DROPPED`. */
   steps: ((event: unknown) => unknown)[]
 }
 
 /** A reader's events with their ids, as a stream sends them. */
 export function eventsOf(
-  reader: LogReader,
-  { parse, steps, signal }: Source,
+  reader: Reader,
+  { parse, steps, signal }: Pick<Source, 'parse' | 'steps' | 'signal'>,
 ): Required<Omit<AsyncIterator<WithId>, 'throw'>> {
   async function close(): Promise<IteratorReturnResult<undefined>> {
     signal?.removeEventListener('abort', close)
@@ -69,10 +70,21 @@ export function eventsOf(
   }
 }
 
-export function subscribe(family: Family, key: string, options: SubscribeOptions = {}): Subscription<unknown> {
+export function subscribe(
+  family: Family,
+  key: string,
+  options: SubscribeOptions = {},
+  readerOf: Source['readerOf'] = (env, topic) => new LogReader(env, topic),
+): Subscription<unknown> {
   const { last = 0 } = options
   if (typeof last !== 'number' || !(last >= 0) || last % 1 > 0) throw new TypeError('last is a whole number, 0 or more')
-  return new TopicSubscription({ ...options, topic: family.addressOf(key), parse: family.parse, steps: [] }) as never
+  return new TopicSubscription({
+    ...options,
+    topic: family.addressOf(key),
+    parse: family.parse,
+    readerOf,
+    steps: [],
+  }) as never
 }
 
 class TopicSubscription implements Resumable {
@@ -94,7 +106,7 @@ class TopicSubscription implements Resumable {
 
   async [OPEN]({ lastEventId, env, host }: Puller): Promise<Opened> {
     const source = this.#source
-    const reader = new LogReader(env ?? workerEnv, source.topic)
+    const reader = source.readerOf(env ?? workerEnv, source.topic)
     // A resuming client is further on than the place at which the handler first started it.
     const cursor = await reader.open(lastEventId ?? source.lastEventId, source.last, host as Host | undefined)
     const address = source.steps.length ? undefined : reader.parking
@@ -103,7 +115,7 @@ class TopicSubscription implements Resumable {
 
   [Symbol.asyncIterator](): AsyncIterator<unknown> {
     const puller = currentPuller()
-    const reader = new LogReader(puller?.env ?? workerEnv, this.#source.topic)
+    const reader = this.#source.readerOf(puller?.env ?? workerEnv, this.#source.topic)
     const opened = reader.open(this.lastEventId, this.#source.last, puller?.host as Host | undefined)
     // A handler that hands the call's `lastEventId` to its subscription resumes from the topic's ids.
     const leads = 'lastEventId' in this.#source && !this.lastEventId && !puller?.lastEventId

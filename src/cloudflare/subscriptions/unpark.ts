@@ -1,21 +1,24 @@
 import type { Snapshot } from '../../router/adapter.ts'
 import { Interruption } from '../../router/source.ts'
-import { familyAt } from '../topics/family.ts'
+import { type Family, familyAt } from '../topics/family.ts'
 import type { Feeds } from './feeds.ts'
-import { LogReader, type Parking } from './log-reader.ts'
+import { LogReader, type Parking, type Reader } from './log-reader.ts'
 import { eventsOf } from './subscription.ts'
+
+/** How each family whose subscribers do not read its log event by event makes their readers. */
+export const readerMakers = /* @__PURE__ */ new WeakMap<Family, (env: unknown, parking: Parking) => Reader>()
 
 /** The source of a stream that was parked while its socket object hibernated. */
 export function unpark({ address, cursor, credit }: Snapshot, env: unknown, feeds: Feeds): AsyncIterable<unknown> {
   const parking = address as Parking
   const { topic } = parking
   const family = familyAt(topic)
-  const reader = new LogReader(env, topic)
+  const reader = (family && readerMakers.get(family)?.(env, parking)) ?? new LogReader(env, topic)
   // Deliveries to a stream that is out of credit leave no trace in its snapshot, so it has to look.
   if (credit === 0) parking.unsure = true
   reader.restore(parking, Number(cursor), feeds)
   if (!family || family.addressOf(topic.key).jurisdiction !== topic.jurisdiction) {
     reader.fail(new Interruption('The topic has changed: reopen the stream'))
   }
-  return { [Symbol.asyncIterator]: () => eventsOf(reader, { topic, parse: family?.parse ?? JSON.parse, steps: [] }) }
+  return { [Symbol.asyncIterator]: () => eventsOf(reader, { parse: family?.parse ?? JSON.parse, steps: [] }) }
 }

@@ -38,6 +38,8 @@ export interface Picture {
 interface Kind {
   /** The class of its objects. Default: `TopicObject`. */
   wanted?: Wanted
+  /** Goes before its name, so that it shares no object with a topic of that name. No name can hold it. */
+  prefix?: string
   /** What a subscriber gets that has no cursor, or one that the log cannot serve. */
   snapshot?: ((env: unknown, address: TopicAddress) => Promise<Picture>) | undefined
 }
@@ -82,6 +84,7 @@ export function defineFamily(
   if (!(events >= 1) || events % 1 > 0 || (maxAge !== undefined && !(maxAge > 0 && Number.isFinite(maxAge)))) {
     throw new TypeError(`${title}: retain.events is a whole number and retain.maxAge a number, both above 0`)
   }
+  const fullName = (added?.prefix ?? '') + name
   const { write, hints = [] } = createWriter(event, `event of ${kind.toLowerCase()} ${name}`)
 
   const family: Family = {
@@ -93,7 +96,7 @@ export function defineFamily(
       if (!key.isWellFormed() || exceedsBytes(key, MAX_KEY_BYTES)) {
         throw new RpcError(400, `A ${kind.toLowerCase()} key is well-formed text of at most ${MAX_KEY_BYTES} bytes`)
       }
-      const address: TopicAddress = { binding, name, key }
+      const address: TopicAddress = { binding, name: fullName, key }
       const { jurisdiction, locationHint } = options
       if (jurisdiction) address.jurisdiction = typeof jurisdiction === 'function' ? jurisdiction(key) : jurisdiction
       if (locationHint) address.locationHint = typeof locationHint === 'function' ? locationHint(key) : locationHint
@@ -105,6 +108,6 @@ export function defineFamily(
     },
     parse: (body) => (body ? revive(JSON.parse(body), hints) : undefined),
   }
-  families.set(`${binding}/${name}`, family)
+  families.set(`${binding}/${fullName}`, family)
   return family
 }

@@ -5,10 +5,12 @@ import { RequestDepth } from './depth.ts'
 import { familyAt, type TopicAddress } from './family.ts'
 import type { Entry, Extent } from './log.ts'
 import type { TopicObject } from './topic-object.ts'
-import { PAGES, readFrame } from './worker-links.ts'
+import { PAGES, readFrame, SEAT } from './worker-links.ts'
 
 /** What a topic's events are brought to. */
 export interface Sink {
+  /** The name by which a presence knows this subscriber. */
+  readonly seat?: string
   /** `entries` may skip events or repeat them. The log has all up to `head`. */
   offer(entries: Entry[], head: number): void
   fail(error: unknown): void
@@ -17,6 +19,8 @@ export interface Sink {
 export interface Link {
   extent: Extent
   close(): unknown
+  /** A Worker's. */
+  socket?: WebSocket
 }
 
 /** An object's methods as its stub has them. */
@@ -66,8 +70,9 @@ export async function ask<T>(answer: Promise<T>): Promise<T> {
 
 /** Listens from a Worker, over a socket of its own: a socket cannot be shared between requests. */
 export async function linkBySocket(env: unknown, address: TopicAddress, sink: Sink): Promise<Link> {
+  const headers = { upgrade: 'websocket', [PAGES]: '1', ...(sink.seat && { [SEAT]: sink.seat }) }
   const upgrade: Send<Response> = (stub, depth) =>
-    stub.fetch(new Request('https://edgemux/', { headers: { upgrade: 'websocket', [PAGES]: '1', depth: `${depth}` } }))
+    stub.fetch(new Request('https://edgemux/', { headers: { ...headers, depth: `${depth}` } }))
   const response = await ask(request(env, address, upgrade))
   const socket = response.webSocket
   if (!socket) throw new TypeError(`The binding "${address.binding}" is not a TopicObject`)
@@ -82,5 +87,6 @@ export async function linkBySocket(env: unknown, address: TopicAddress, sink: Si
   return {
     extent: JSON.parse(response.headers.get('extent') as string),
     close: () => answerClose(socket, 1000),
+    socket,
   }
 }

@@ -11,6 +11,16 @@ import { acceptWorker } from './worker-links.ts'
  */
 export const hubMakers = /* @__PURE__ */ new WeakMap<TopicObject, () => Hub>()
 
+/** What keeps the members of a key that belongs to a presence. */
+export interface PresencePart {
+  serve(request: unknown): unknown
+  /** The socket of a Worker's seat has closed. */
+  unlinked(seat: string): void
+}
+
+/** Set by `definePresence`, so that an app without one carries none of it. */
+export const parts: { presence?: (hub: Hub, state: DurableObjectState) => PresencePart } = {}
+
 /**
  * The Durable Object behind topics, one for each key. Export it from the Worker, and bind it as a SQLite class.
  *
@@ -19,11 +29,16 @@ export const hubMakers = /* @__PURE__ */ new WeakMap<TopicObject, () => Hub>()
  */
 export class TopicObject extends DurableObject<unknown> {
   #hub: Hub | undefined
+  #presence: PresencePart | undefined
 
   /** Gives the hub to a request, whose depth it notes. */
   #enter(depth: number | undefined): Hub {
     // Not in the constructor, whose errors look to callers like a passing reset, so that subscribers would never fail.
-    this.#hub ??= hubMakers.get(this)?.() ?? new Hub(this.ctx, this.env, 'TopicObject')
+    if (!this.#hub) {
+      const hub = hubMakers.get(this)?.() ?? new Hub(this.ctx, this.env, 'TopicObject')
+      this.#presence = parts.presence?.(hub, this.ctx)
+      this.#hub = hub
+    }
     this.#hub.depth.enter(depth)
     return this.#hub
   }
@@ -86,6 +101,13 @@ export class TopicObject extends DurableObject<unknown> {
   }
 
   /** @internal */
+  presence(request: unknown, depth?: number): unknown {
+    this.#enter(depth)
+    if (this.#presence) return this.#presence.serve(request)
+    throw new TypeError('Call definePresence at the top level of a module, in the Worker that exports TopicObject')
+  }
+
+  /** @internal */
   override fetch(request: Request): Response {
     const depth = Number(request.headers.get('depth') ?? 1)
     return acceptWorker(this.ctx, request, this.#enter(depth).extent())
@@ -93,7 +115,16 @@ export class TopicObject extends DurableObject<unknown> {
 
   /** @internal */
   override webSocketClose(socket: WebSocket, code: number): void {
+    const seat = this.ctx.getTags(socket)[1]
     answerClose(socket, code)
+    if (!seat) return
+    this.#enter(0)
+    this.#presence?.unlinked(seat)
+  }
+
+  /** @internal */
+  override webSocketError(socket: WebSocket): void {
+    this.webSocketClose(socket, 1006)
   }
 
   /** @internal */

@@ -6,10 +6,13 @@ import type { Entry, Extent } from './log.ts'
 
 /** The header of a Worker that reads such frames, and the tag of its socket. A released one reads a single entry. */
 export const PAGES = 'pages'
+/** The header of a Worker that has joined a presence. Its value is the second tag of the socket. */
+export const SEAT = 'seat'
 
 export function acceptWorker(state: DurableObjectState, request: Request, extent: Extent): Response {
   const { 0: client, 1: socket } = new WebSocketPair()
-  state.acceptWebSocket(socket, request.headers.has(PAGES) ? [PAGES] : [])
+  const seat = request.headers.get(SEAT)
+  state.acceptWebSocket(socket, request.headers.has(PAGES) ? [PAGES, ...(seat ? [seat] : [])] : [])
   return new Response(null, { status: 101, webSocket: client, headers: { extent: JSON.stringify(extent) } })
 }
 
