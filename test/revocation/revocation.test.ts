@@ -254,6 +254,13 @@ test('revoke waits for a Worker that is slow', async () => {
   expect(order).toEqual(['let through', 'revoked'])
 })
 
+test('more than 1,000 keys end their holder, with a warning', async () => {
+  // Without a binding, so that no objects are made.
+  const params = { key: unique(), keys: range(0, 1000).map(String), using: 'missing' }
+  await expect(app.http.watchRegardless.$stream(params, { retry: 0 }).next()).rejects.toMatchObject({ code: 503 })
+  await expect.poll(() => app.server.logs.join()).toMatch(/more than 1000 revocation keys/)
+})
+
 test('a plain call over HTTP costs no watch', async () => {
   const { client, user } = app.signIn(SSE)
   expect(await client.whoAmI()).toBe(user)
