@@ -5,6 +5,7 @@ import { wsAdapter } from 'edgemux/ws'
 import { Hono } from 'hono'
 import { cors } from 'hono/cors'
 import { secureHeaders } from 'hono/secure-headers'
+import { callObject } from './object-route.ts'
 import { notes, router } from './router.ts'
 
 /** How many of the next deliveries to each socket object fail, and the topics that are reset by their next request. */
@@ -108,11 +109,7 @@ const key = (c) => c.req.query('object')
 
 export default new Hono()
   .get('/notes', (c) => c.json(notes))
-  .post('/object', async (c) => {
-    const { binding, name, method, argument } = await c.req.json()
-    const stub = c.env[binding].getByName(name)
-    return c.json({ id: `${stub.id}`, result: method && (await stub[method](argument).catch(String)) })
-  })
+  .post('/object', callObject)
   .use('/rpc/cors', cors(), secureHeaders())
   .route('/rpc', httpAdapter(router))
   .route('/rpc', sockets('/ws'))

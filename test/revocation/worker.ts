@@ -4,6 +4,7 @@ import { httpAdapter } from 'edgemux/http'
 import { wsAdapter } from 'edgemux/ws'
 import { Hono } from 'hono'
 import * as z from 'zod'
+import { callObject } from '../cloudflare/object-route.ts'
 
 const revocation = defineRevocation({ binding: 'REVOCATIONS' })
 const misbound = { missing: defineRevocation({ binding: 'MISSING' }) }
@@ -179,11 +180,7 @@ const durable = { binding: 'SOCKETS', key: (c) => c.req.query('object') }
 
 export default new Hono()
   .get('/notes', (c) => c.json(notes))
-  .post('/object', async (c) => {
-    const { binding, name, method, argument } = await c.req.json()
-    const stub = c.env[binding].getByName(name)
-    return c.json({ id: `${stub.id}`, result: method && (await stub[method](argument).catch(String)) })
-  })
+  .post('/object', callObject)
   .route('/rpc', httpAdapter(router, { context }))
   .route('/rpc', wsAdapter(router, { context }))
   .route('/rpc', wsAdapter(router, { context, connectionPath: '/durable', durable }))
