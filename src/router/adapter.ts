@@ -1,5 +1,6 @@
 import type { Exchange, Message, MessageHeaders } from '../messages/message.ts'
 import type { RawParams } from '../schema/values/reader.ts'
+import type { Schedule } from './timers.ts'
 
 /** One call, whichever transport brought it. A decoded `CALL` message is one as it is. */
 export interface RpcRequest extends RawParams {
@@ -46,6 +47,10 @@ export interface Caller {
   setCookie?(cookie: string): void
   /** Handed to topic subscriptions, which hibernate with a socket object. */
   host?: unknown
+  /** Stands in for `setTimeout`, where many callers share the timers of one host. */
+  '~schedule'?: Schedule | undefined
+  /** Hears that the invocation can make no more subrequests. `id` is that of a call which is about to fail. */
+  '~outOfSubrequests'?(id: string | undefined): void
   /** When the request arrived, ahead of `context`. */
   '~since'?: number | undefined
   /** The socket's `Connection`, for a caller that serves one. */

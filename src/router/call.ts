@@ -20,7 +20,8 @@ import { Pump, type PumpOwner } from './pump.ts'
 import { dropResponse } from './raw.ts'
 import { type ReplyBody, replyOf } from './reply-body.ts'
 import { RequestBody } from './request-body.ts'
-import { PlannedInterruption } from './source.ts'
+import { Interruption, PlannedInterruption } from './source.ts'
+import { isOutOfSubrequests } from './subrequests.ts'
 import type { Entry } from './table.ts'
 
 export interface Settings extends Reporting {
@@ -149,6 +150,7 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
 
   /** Reports an error that no reply will carry. Giving up after a cancellation is no error. */
   #report(error: unknown): void {
+    if (isOutOfSubrequests(error)) this.caller['~outOfSubrequests']?.(undefined)
     const code = error instanceof RpcError ? error.code : deliberateCodeOf(error)
     const givesUp = code === undefined ? isError(error) && error.name === 'AbortError' : !isServerFault(code)
     if (!(this.#cutShort && givesUp)) this.settings.report(error, this.#site)
@@ -234,6 +236,11 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
   fail(error: unknown): void {
     // Whatever was reading a body that broke off fails too, with an error of its own making.
     if (this.ended) return void (this.requestBody?.isBroken || this.#report(error))
+    if (isOutOfSubrequests(error)) {
+      this.caller['~outOfSubrequests']?.(this.request.id)
+      // Opened again, a stream is in another invocation.
+      if (this.#pump) error = new Interruption('Out of subrequests: reopen the stream', { cause: error })
+    }
     const code = deliberateCodeOf(error)
     const writer = code !== undefined && this.entry.errors.get(code)
     const failWith = (failure: Failure): void => this.#failWith(failure, error)

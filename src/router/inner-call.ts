@@ -47,10 +47,12 @@ class Inner {
         env,
         ctx,
         host,
+        '~schedule': outer.caller['~schedule'],
         header: (name) => (name === 'last-event-id' ? lastEventId : outer.header(name)),
         carriesFiles: () => true,
         setCookie: (cookie) => outer.setHeader('set-cookie', cookie),
         waitUntil: (work) => outer.waitUntil(work),
+        '~outOfSubrequests': () => outer.caller['~outOfSubrequests']?.(undefined),
         send: (reply) => this.#replies.push(reply),
       },
     )

@@ -6,6 +6,7 @@ import { hasId } from './events.ts'
 import { lengthOf, type ReplyBody, writeReplyBody } from './reply-body.ts'
 import { OPEN, PlannedInterruption, type Puller, pull, type Resumable } from './source.ts'
 import type { Entry } from './table.ts'
+import { MAX_DELAY, ownTimer, type Schedule } from './timers.ts'
 
 /**
  * How much a stream sends before it lets the event loop turn, in characters, with each event counted as 256 more. A
@@ -13,9 +14,6 @@ import type { Entry } from './table.ts'
  */
 const BURST = 192 * 1024
 const EVENT_COST = 256
-
-/** `setTimeout` fires at once when given more. */
-const MAX_DELAY = 2 ** 31 - 1
 
 /**
  * - `empty`: the handler has not returned a source yet.
@@ -29,7 +27,7 @@ type State = 'empty' | 'holding' | 'starting' | 'flowing' | 'stopped'
 /** What a pump asks of its call, which sends every reply and alone ends the stream. */
 export interface PumpOwner {
   readonly entry: Entry
-  readonly caller: Pick<Caller, 'carriesFiles' | 'env' | 'host'>
+  readonly caller: Pick<Caller, 'carriesFiles' | 'env' | 'host' | '~schedule'>
   readonly lastEventId: string | undefined
   readonly signal: AbortSignal
   startStream(cursor: string | undefined): void
@@ -59,8 +57,8 @@ export class Pump implements Puller {
   #runInContext: (() => Promise<unknown>) | undefined
   #returnInContext: ((events: AsyncIterator<unknown>) => Promise<unknown>) | undefined
   #onCredit: (() => void) | undefined
-  #startTimer: ReturnType<typeof setTimeout> | undefined
-  #ageTimer: ReturnType<typeof setTimeout> | undefined
+  #cancelStart: (() => void) | undefined
+  #cancelExpiry: (() => void) | undefined
 
   constructor(owner: PumpOwner, credit = Number.POSITIVE_INFINITY) {
     this.#owner = owner
@@ -85,6 +83,10 @@ export class Pump implements Puller {
 
   get hasSource(): boolean {
     return this.#state !== 'empty' && this.#state !== 'stopped'
+  }
+
+  get #schedule(): Schedule {
+    return this.#owner.caller['~schedule'] ?? ownTimer
   }
 
   get #stopped(): boolean {
@@ -123,11 +125,7 @@ export class Pump implements Puller {
   async #run(): Promise<void> {
     if (this.#stopped) return
     this.#state = 'starting'
-    if (!this.#resumable) {
-      // A handler that throws at once fails the request itself, with its status. One that waits has started.
-      this.#startTimer = setTimeout(() => this.#startOnceOpen())
-      return this.#begin()
-    }
+    if (!this.#resumable) return this.#begin()
     try {
       const { events, cursor, address } = await this.#resumable[OPEN](this)
       this.#events = events
@@ -151,10 +149,15 @@ export class Pump implements Puller {
   }
 
   #begin(): void {
-    // A timer would keep a host awake that could hibernate. There, age is checked as each event comes.
-    if (this.#expires && !this.#address) {
-      const left = this.#expires - Date.now()
-      if (left <= MAX_DELAY) this.#ageTimer = setTimeout(() => this.#expire(), left)
+    const { maxAge } = this.#owner.entry.info
+    try {
+      // A handler that throws at once fails the request itself, with its status. One that waits has started.
+      if (this.#state === 'starting') this.#cancelStart = this.#schedule(() => this.#startOnceOpen(), 0)
+      // A timer would keep a host awake that could hibernate. There, age is only checked as each event comes.
+      if (maxAge && maxAge <= MAX_DELAY && !this.#address)
+        this.#cancelExpiry = this.#schedule(() => this.#expire(), maxAge)
+    } catch (error) {
+      return void this.#owner.fail(error)
     }
     this.#flow(this.#events as AsyncIterator<unknown>).catch((error) => this.#owner.fail(error))
   }
@@ -170,7 +173,7 @@ export class Pump implements Puller {
   #start(cursor?: string): void {
     if (this.#state !== 'starting') return
     this.#state = 'flowing'
-    clearTimeout(this.#startTimer)
+    this.#cancelStart?.()
     this.#owner.startStream(cursor)
   }
 
@@ -189,7 +192,7 @@ export class Pump implements Puller {
         burst = 0
         await new Promise<void>((resolve) => {
           if (this.#credit < 1) this.#onCredit = resolve
-          else setTimeout(resolve)
+          else this.#schedule(resolve, 0)
         })
         continue
       }
@@ -235,8 +238,8 @@ export class Pump implements Puller {
   /** Releases the source and the timers. Only the call does this. */
   stop(): void {
     this.#state = 'stopped'
-    clearTimeout(this.#startTimer)
-    clearTimeout(this.#ageTimer)
+    this.#cancelStart?.()
+    this.#cancelExpiry?.()
     this.#wake()
     this.#releaseSource()
   }

@@ -24,6 +24,8 @@ export interface TwoWayStream<Sent, Event> extends Sending<Sent>, EventStream<Ev
 class TwoWay extends Stream {
   readonly sender = new Sender()
   result: Promise<unknown> | undefined
+  /** It stays on a socket that is retired, since the handler's state cannot move. */
+  override readonly move = (): void => {}
 
   /** The handler's state goes with its request, so once a server has taken the call only `restart` opens it again. */
   override get facts(): StreamFacts {

@@ -1,7 +1,7 @@
 import type { Router } from '../../router/router.ts'
+import type { Schedule } from '../../router/timers.ts'
 import { Connection } from '../../transports/ws/connection.ts'
 import { adapterKey, durables, type Ticket } from '../../transports/ws/durable.ts'
-import type { Schedule } from '../../transports/ws/timers.ts'
 import type { Feeds } from '../subscriptions/feeds.ts'
 import { unpark } from '../subscriptions/unpark.ts'
 import type { AttachmentStore, Saved } from './attachment.ts'

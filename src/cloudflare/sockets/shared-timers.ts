@@ -1,5 +1,5 @@
 import { inThisContext } from '../../router/async-context.ts'
-import type { Schedule } from '../../transports/ws/timers.ts'
+import type { Schedule } from '../../router/timers.ts'
 
 interface Wait {
   due: number

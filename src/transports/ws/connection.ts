@@ -14,12 +14,12 @@ import type { Message, MessageHeaders } from '../../messages/message.ts'
 import type { Caller } from '../../router/adapter.ts'
 import { deliberateCodeOf } from '../../router/failure.ts'
 import type { Router } from '../../router/router.ts'
+import { ownTimer, type Schedule } from '../../router/timers.ts'
 import { isStatus } from '../admission.ts'
 import { Calls } from './calls.ts'
 import type { ConnectionContext, ConnectionHooks, Identity, RetireAfter, Socket } from './options.ts'
 import { MessageReader } from './reader.ts'
 import { Retirement } from './retirement.ts'
-import { ownTimer, type Schedule } from './timers.ts'
 
 /** The extensions that a client has to ask for, since the greeting does not list them. */
 const ON_REQUEST = ['parts', 'retire', 'inbound', 'files']

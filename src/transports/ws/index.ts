@@ -4,17 +4,20 @@ import type { AppOf, Router } from '../../router/router.ts'
 import { type AdapterOptions, failureResponse, type HonoEnvOf, type OptionsParameter, waitUntil } from '../admission.ts'
 import { addRoute } from '../mount.ts'
 import { adapterKey, type DurableOptions, durables } from './durable.ts'
-import type { ConnectionHooks } from './options.ts'
+import type { ConnectionHooks, RetireAfter } from './options.ts'
+import { checkRetireAfter } from './retirement.ts'
 import { admit } from './upgrade.ts'
 import { holdInWorker } from './worker-socket.ts'
 
-export type { ConnectionContext } from './options.ts'
+export type { ConnectionContext, RetireAfter } from './options.ts'
 
 export interface WsAdapterOptions<T = unknown> extends AdapterOptions<T>, ConnectionHooks<AppOf<T>> {
   /** Below the mount path. Default `/ws`. */
   connectionPath?: string
   /** Has a Durable Object hold each socket, so that it can hibernate. */
   durable?: DurableOptions<Context<HonoEnvOf<T>>>
+  /** Moves a socket's client to a new one after so many calls or milliseconds. Default: never. Not with `durable`. */
+  retireAfter?: RetireAfter
 }
 
 /**
@@ -25,9 +28,11 @@ export interface WsAdapterOptions<T = unknown> extends AdapterOptions<T>, Connec
  */
 export function wsAdapter<T>(router: Router<T>, ...options: OptionsParameter<T, WsAdapterOptions<T>>): Hono
 export function wsAdapter(router: Router, options: WsAdapterOptions = {}): Hono {
-  const { connectionPath = '/ws', durable } = options
+  const { connectionPath = '/ws', durable, retireAfter } = options
+  checkRetireAfter(retireAfter)
   const hooks = options as ConnectionHooks
   if (durable) {
+    if (retireAfter) throw new TypeError('retireAfter is not for durable sockets, whose budgets each frame renews')
     const { binding, shards = 1 } = durable
     if (!Number.isInteger(shards) || shards < 1) throw new TypeError('durable.shards must be a whole number above 0')
     if (hooks.onOpen || hooks.onClose) {
@@ -47,7 +52,14 @@ export function wsAdapter(router: Router, options: WsAdapterOptions = {}): Hono 
         `Export a class that extends socketObject(router), and bind it as "${binding}" in the wrangler configuration`,
       )
     }
-    const setup = { router, identity, hooks, env: c.env, waitUntil: (work: Promise<unknown>) => waitUntil(c, work) }
+    const setup = {
+      router,
+      identity,
+      hooks,
+      retireAfter,
+      env: c.env,
+      waitUntil: (work: Promise<unknown>) => waitUntil(c, work),
+    }
     return holdInWorker(setup, c.req.raw.signal)
   }
 

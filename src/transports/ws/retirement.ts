@@ -1,6 +1,6 @@
 import type { RetireCause } from '../../messages/headers.ts'
+import { MAX_DELAY, type Schedule } from '../../router/timers.ts'
 import type { RetireAfter } from './options.ts'
-import { MAX_DELAY, type Schedule } from './timers.ts'
 
 /** How many milliseconds a connection that is to be closed waits for the answers that it owes. */
 const DRAIN_TIME = 5000
