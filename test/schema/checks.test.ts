@@ -60,6 +60,16 @@ describe('a function of the app runs once a call', () => {
   })
 })
 
+test("items of a tuple's rest that had to wait keep their places", async () => {
+  const Row = z.tuple(
+    [z.string()],
+    z.number().refine(async (n) => n > 0),
+  )
+  expect(await read(Row, ['a', 1, 2, 3])).toEqual({ value: ['a', 1, 2, 3] })
+  expect((await read(Row, ['a', 0, 2, 3])).data.issues).toMatchObject([{ path: [1] }])
+  expect((await read(Row, [])).code).toBe(400)
+})
+
 describe('a 400', () => {
   const soon = new Date('2040-01-01')
   const Contact = z.union([z.object({ email: z.string() }), z.object({ phone: z.string() })])

@@ -43,6 +43,8 @@ describe('a large value', () => {
     'a list': (leaf, item) => [z.array(leaf), list(item)],
     'lists in a list': (leaf, item) => [z.array(z.array(leaf)), Array(250).fill(Array(250).fill(item))],
     'a record': (leaf, item) => [z.record(z.string(), leaf), record(item)],
+    'a catchall': (leaf, item) => [z.object({ id: z.string() }).catchall(leaf), { id: 'a', ...record(item) }],
+    "a tuple's rest": (leaf, item) => [z.tuple([z.string()], leaf), ['a', ...list(item)]],
     'a union': (leaf, item) => [z.union([z.string(), z.array(leaf)]), list(item)],
     'an intersection': (leaf, item) => [z.object({ a: z.array(leaf) }).and(z.object({})), { a: list(item) }],
     'a tree of objects'(leaf, item) {
@@ -82,8 +84,6 @@ describe('a large value', () => {
 
   test.for([
     ['keys of a record', (check) => z.record(z.string().refine(check), z.number()), record(1)],
-    ['a catchall', (check) => z.object({}).catchall(z.number().refine(check)), record(1)],
-    ["a tuple's rest", (check) => z.tuple([], z.number().refine(check)), list(1)],
     ['Valibot', (check) => v.union([v.string(), v.array(v.pipe(v.number(), v.check(check)))]), list(1)],
     ['asynchronous Valibot', (check) => v.arrayAsync(v.pipeAsync(v.number(), v.checkAsync(check))), list(1)],
     ['ArkType', (check) => type({ list: type('number').narrow(check).array() }), { list: list(1) }],

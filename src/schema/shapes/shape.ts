@@ -58,23 +58,24 @@ export function childrenOf(shape: Shape): Shape[] {
   }
 }
 
-/** A shape and all that are within it. */
-export function* reachedFrom(shape: Shape): Generator<Shape> {
+const reach = /* @__PURE__ */ new WeakMap<Shape, Shape[]>()
+
+/** A shape and all that are within it. It is remembered, as a start-up asks many times, so the shape must be whole. */
+export function reachedFrom(shape: Shape): Shape[] {
+  const known = reach.get(shape)
+  if (known) return known
   const reached = new Set([shape])
-  for (const next of reached) {
-    yield next
-    for (const child of childrenOf(next)) reached.add(child)
-  }
+  for (const next of reached) for (const child of childrenOf(next)) reached.add(child)
+  reach.set(shape, [...reached])
+  return [...reached]
 }
 
 /** Whether `shape` or anything within it passes `test`. */
-export function contains(shape: Shape, test: (shape: Shape) => boolean): boolean {
-  for (const part of reachedFrom(shape)) if (test(part)) return true
-  return false
-}
+export const contains = (shape: Shape, test: (shape: Shape) => unknown): boolean => reachedFrom(shape).some(test)
 
 /** The first shape within `root` that passes `test`, and a path to it such as `$.items[].price`. */
 export function findIn(root: Shape, test: (shape: Shape) => unknown): [shape: Shape, path: string] | undefined {
+  if (!contains(root, test)) return undefined
   const paths = new Map([[root, '$']])
   for (const [shape, path] of paths) {
     if (test(shape)) return [shape, path]

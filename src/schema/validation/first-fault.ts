@@ -1,9 +1,8 @@
 // Zod collects an issue for every bad part of a value, and starts every asynchronous check at once. For a million parts,
 // either is more memory than a Worker has. These wrap its containers and their parts, and act only on a large value.
 import type { $ZodRawIssue, $ZodType, ParseContextInternal, ParsePayload } from 'zod/v4/core'
-import { isPlain } from '../../messages/json.ts'
 
-type Result = ParsePayload | Promise<ParsePayload>
+export type Result = ParsePayload | Promise<ParsePayload>
 export type Run = (payload: ParsePayload, context: RunContext) => Result
 
 export interface RunContext extends ParseContextInternal {
@@ -30,11 +29,11 @@ interface Container {
 }
 
 /** About how many parts of one container are checked at once. */
-const AT_ONCE = 1000
+export const AT_ONCE = 1000
 
 /** The message of an issue that only says that the rest was skipped, which keeps refinements away from that rest. */
 export const SKIPPED = '~skipped'
-const skipped = (): $ZodRawIssue => ({ code: 'custom', message: SKIPPED, input: undefined, continue: false })
+export const skipped = (): $ZodRawIssue => ({ code: 'custom', message: SKIPPED, input: undefined, continue: false })
 
 export const asContainer =
   (run: Run): Run =>
@@ -87,47 +86,3 @@ export const asKey =
     if (container?.state === 'sound' && container.payload.issues.length && !hasIntersection) container.state = 'faulty'
     return container && container.state !== 'sound' ? payload : run(payload, context)
   }
-
-/**
- * Reads a long list or record a slice at a time, since Zod holds a promise for each part until all have settled. `parts`
- * checks only the parts of a slice, and `whole` only the rules of the whole.
- */
-export function runInSlices(payload: ParsePayload, context: RunContext, parts: Run, whole: Run): Result {
-  const input = payload.value as Record<string, unknown> | unknown[]
-  const keys = Array.isArray(input) ? undefined : Object.keys(input)
-  const output: Record<string, unknown> | unknown[] = keys ? {} : []
-
-  function sliceAt(from: number): unknown {
-    if (!keys) return (input as unknown[]).slice(from, from + AT_ONCE)
-    return Object.fromEntries(keys.slice(from, from + AT_ONCE).map((key) => [key, input[key as never]]))
-  }
-
-  function take({ value, issues }: ParsePayload, from: number): boolean {
-    if (Array.isArray(output)) output.push(...(value as unknown[]))
-    else Object.assign(output, value)
-    for (const { path: [key, ...inner] = [], ...issue } of issues) {
-      payload.issues.push({ ...issue, path: [keys ? key : (key as number) + from, ...inner] } as $ZodRawIssue)
-    }
-    if (issues.length) payload.issues.push(skipped())
-    return !issues.length
-  }
-
-  function resume(start: number): Result {
-    for (let from = start; from < (keys ?? (input as unknown[])).length; from += AT_ONCE) {
-      const result = parts({ value: sliceAt(from), issues: [] }, context)
-      if (result instanceof Promise) return result.then((done) => (take(done, from) ? resume(from + AT_ONCE) : payload))
-      if (!take(result, from)) return payload
-    }
-    payload.value = output
-    return whole(payload, context)
-  }
-  return resume(0)
-}
-
-/** Whether a value has enough parts for `runInSlices`, and no more than `maximum`, for which Zod refuses it at once. */
-export function isLong(value: unknown, type: 'array' | 'record', maximum = Infinity): boolean {
-  if (Array.isArray(value)) return type === 'array' && value.length > AT_ONCE && value.length <= maximum
-  return (
-    type === 'record' && typeof value === 'object' && !!value && isPlain(value) && Object.keys(value).length > AT_ONCE
-  )
-}

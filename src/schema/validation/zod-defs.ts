@@ -20,8 +20,13 @@ export const PARTS = ['element', 'items', 'rest', 'catchall', 'valueType']
 /** Those under which a schema holds others that get its value whole. */
 export const WRAPPED = ['innerType', 'options', 'left', 'right', 'in', 'out']
 
-export const isLeaf = (def: Def): boolean =>
-  def.type === ENCODED || !['shape', 'getter', ...PARTS, ...WRAPPED].some((key) => key in def)
+const HOLDERS = [...PARTS, ...WRAPPED, 'keyType']
+
+/** A type that is not listed is run whole, as Zod runs it. */
+const BRANCHES =
+  /^(object|array|tuple|record|union|intersection|pipe|lazy|optional|nullable|default|prefault|catch|readonly|nonoptional|success)$/
+
+export const isLeaf = (def: Def): boolean => !BRANCHES.test(`${def.type}`)
 
 /** Zod's own checks. Any other runs a function of the app. */
 const BUILT_IN = /_(than|of|format|size|length|equals|type)$|^(describe|meta)$/
@@ -32,6 +37,11 @@ const callsApp = ({ check, fn, pattern, transform }: Def): boolean =>
 /** Compiled code hands these to Zod's interpreter, where nothing bounds their issues. */
 const isInterpreted = (def: Def): boolean =>
   def.type === 'lazy' || def.type === 'catch' || !!def.unionFallback || (def.inclusive === false && !def.discriminator)
+
+const childrenIn = (def: Def): $ZodType[] =>
+  def.shape
+    ? Object.values(def.shape).concat((def.catchall ?? []) as $ZodType[])
+    : HOLDERS.flatMap((key) => (def[key] ?? []) as $ZodType[])
 
 const verdicts = /* @__PURE__ */ new WeakMap<$ZodType, boolean>()
 
@@ -44,13 +54,13 @@ export function isCompilable(schema: $ZodType): boolean {
   // This stands if the schema is met again within itself.
   verdicts.set(schema, false)
   const def = defOf(schema)
-  const children = [...PARTS, ...WRAPPED, 'keyType'].flatMap((key) => (def[key] ?? []) as $ZodType[])
   const verdict =
-    ![def, ...(def.checks ?? []).map(({ _zod }) => _zod.def)].some(callsApp) &&
+    !callsApp(def) &&
+    !def.checks?.some(({ _zod }) => callsApp(_zod.def)) &&
     !isInterpreted(def) &&
     !isPreprocess(schema) &&
     def.type !== ENCODED &&
-    [...children, ...Object.values(def.shape ?? {})].every(isCompilable)
+    (isLeaf(def) || childrenIn(def).every(isCompilable))
   verdicts.set(schema, verdict)
   return verdict
 }

@@ -1,7 +1,8 @@
 // Runs a Zod schema through a copy whose containers are ours to wrap. The app's own schemas are never changed.
 import * as zod from 'zod/v4/core'
 import { isPreprocess } from '../shapes/from-zod.ts'
-import { asContainer, asKey, asPart, isLong, type Run, runInSlices } from './first-fault.ts'
+import { asContainer, asKey, asPart, type Run } from './first-fault.ts'
+import { inSlices } from './slices.ts'
 import { type Def, defOf, isCompilable, isLeaf, PARTS, WRAPPED } from './zod-defs.ts'
 
 type Schema = zod.$ZodType
@@ -83,46 +84,34 @@ function childrenOf(schema: Schema, runnerOf: RunnerOf): Def {
   return children
 }
 
-/** Only a schema that calls the app's functions can be asynchronous, and so needs slices. */
-function sliced(schema: Schema, children: Def, run: Run): Run {
+const listOf = (element: Schema): Run => asContainer(leafOf(new zod.$ZodArray({ type: 'array', element })))
+
+/** Only parts that call the app's functions can be asynchronous, and so need slices. */
+function containerOf(schema: Schema, children: Def): Run {
   const def = defOf(schema)
-  const type = def.type as 'array' | 'record'
-  if (isCompilable(schema) || (def.keyType as Schema | undefined)?._zod.values) return run
-  const unchecked = Object.entries(children).map(([key, child]) => [key, runningAs(child as Schema, pass)])
-  const parts = later(() => asContainer(copyOf(schema, { ...children, checks: [] })))
-  const whole = later(() => copyOf(schema, Object.fromEntries(unchecked)))
-  const limits = (def.checks ?? []).map(({ _zod: { def } }) => (def.maximum ?? def.length ?? Infinity) as number)
-  return (payload, context) => {
-    const { search } = context
-    const maySlice = search && (type === 'array' || !search.hasIntersection)
-    return maySlice && isLong(payload.value, type, Math.min(...limits))
-      ? runInSlices(payload, context, parts, whole)
-      : run(payload, context)
-  }
+  const runWith = (changes: Def): Run => asContainer(copyOf(schema, { ...children, ...changes }))
+  const unlisted = ['element', 'rest', 'catchall', 'valueType', 'keyType'].filter((key) => def[key])
+  const hasFewKeys = (def.keyType as Schema | undefined)?._zod.values
+  if (hasFewKeys || unlisted.every((key) => isCompilable(def[key] as Schema))) return runWith({})
+  return inSlices(def, {
+    all: runWith({}),
+    slice: later(() => (def.rest ? listOf(children.rest as Schema) : runWith({ checks: [], shape: {} }))),
+    others: later(() => runWith(Object.fromEntries(unlisted.map((key) => [key, runningAs(def[key] as Schema, pass)])))),
+  })
 }
 
 function interpreted(schema: Schema, runnerOf: RunnerOf): Run {
-  const def = defOf(schema)
+  const { type, catchall } = defOf(schema)
   const children = childrenOf(schema, runnerOf)
+  if (/^(array|tuple|record|object)$/.test(`${type}`)) {
+    const takesOtherKeys = type === 'record' || (catchall && defOf(catchall as Schema).type !== 'never')
+    return takesOtherKeys ? withoutProtoKey(containerOf(schema, children)) : containerOf(schema, children)
+  }
   const run = copyOf(schema, children)
-  switch (def.type) {
-    case 'array':
-      return sliced(schema, children, asContainer(run))
-    case 'tuple':
-      return asContainer(run)
-    case 'record':
-      return withoutProtoKey(sliced(schema, children, asContainer(run)))
-    case 'object':
-      return def.catchall && defOf(def.catchall as Schema).type !== 'never'
-        ? withoutProtoKey(asContainer(run))
-        : asContainer(run)
-    case 'intersection':
-      return (payload, context) => {
-        if (context.search) context.search.hasIntersection = true
-        return run(payload, context)
-      }
-    default:
-      return run
+  if (type !== 'intersection') return run
+  return (payload, context) => {
+    if (context.search) context.search.hasIntersection = true
+    return run(payload, context)
   }
 }
 
