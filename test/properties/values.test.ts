@@ -89,13 +89,17 @@ test('$get gives a handler what POST does, for every schema', async () => {
   const property = fc.asyncProperty(fc.noBias(fc.integer()), async (seed) => {
     const { cases, router } = await routerOf(seed, 5)
     const app = httpAdapter(router)
-    const client = createClient({ baseUrl: 'http://localhost', fetch: async (url, init) => app.request(url, init) })
+    async function fetch(url, init) {
+      const response = await app.request(url, init)
+      if (init.method === 'GET' && response.ok) compared[new URL(url).searchParams.has('$json') ? 'whole' : 'flat']++
+      return response
+    }
+    const client = createClient({ baseUrl: 'http://localhost', fetch })
     for (const { name, values = [] } of cases) {
       for (const value of values) {
         const { take } = client[name]
         const [posted, got] = await Promise.all([take, take.$get].map((send) => send(value).catch(({ code }) => code)))
         expect(got).toBe(posted)
-        if (typeof got === 'string') compared[take.$url(value).searchParams.has('$json') ? 'whole' : 'flat']++
       }
     }
   })
