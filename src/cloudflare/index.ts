@@ -4,6 +4,6 @@ export type { ActionContext, Room, RoomContext, TaskContext, TaskFailure } from 
 export { defineRoom } from './rooms/room.ts'
 export { roomObject } from './rooms/room-object.ts'
 export { socketObject } from './sockets/socket-object.ts'
-export type { Subscription } from './subscriptions/subscription.ts'
+export type { SubscribeOptions, Subscription } from './subscriptions/subscription.ts'
 export { defineTopic, type Topic } from './topics/topic.ts'
 export { TopicObject } from './topics/topic-object.ts'

@@ -173,7 +173,7 @@ export type StreamMaker<A extends App, Ctx, Shared> = <
 >(
   options:
     | (Implemented<P, R, E, M, T, I, H, HandlerArgument<P, E, A, Ctx, Shared, I, H>, EventsFor<R, Event>> &
-        StreamOptions & { stream?: true; raw?: never })
+        StreamOptions & { stream?: true; raw?: never; body?: never })
     | KeepLiterals<R, HandlerArgument<P, E, A, Ctx, Shared, I, H>, AsyncIterable<Literals>>
     | (ElseWiden & Schemas<P, R>),
 ) => IfReadable<

@@ -1,7 +1,8 @@
 import { isError, RpcError } from '../messages/error.ts'
-import { CREDIT, checkHeader, VOUCHED } from '../messages/headers.ts'
+import { CREDIT } from '../messages/headers.ts'
 import type { Message, MessageHeaders } from '../messages/message.ts'
 import type { Caller, Dispatched, RpcRequest, Snapshot } from './adapter.ts'
+import { checkReplyHeader, requestHeader } from './call-headers.ts'
 import { type Ending, EndListeners, type Outcome } from './ending.ts'
 import {
   declaredFailureOf,
@@ -30,9 +31,6 @@ export interface Settings extends Reporting {
   /** Runs a call that the handler or middleware of `outer` makes. */
   runWithin(outer: Call, entry: Entry, request: RpcRequest, caller: Caller): Call
 }
-
-/** Headers that the protocol or HTTP's framing owns. */
-const RESERVED = /^(req-id|event-id|heartbeat-interval|content-(type|length|encoding)|transfer-encoding|edgemux-.*)$/
 
 /**
  * - `running`: nothing has been sent.
@@ -112,18 +110,13 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
   }
 
   header(name: string): string | undefined {
-    const { headers } = this.request
-    if (headers && Object.hasOwn(headers, name) && !VOUCHED.test(name)) return headers[name]
-    return this.caller.header?.(name) ?? undefined
+    return requestHeader(this.request, this.caller, name)
   }
 
   setHeader(name: string, value: string): void {
-    checkHeader(name, value)
-    if (RESERVED.test(name)) throw new TypeError(`The header ${name} is reserved`)
-    if (/[^ -~]/.test(value)) throw new TypeError(`The header ${name} is not ASCII: percent-encode it`)
-    if (name !== 'set-cookie') this.#headers = { ...this.#headers, [name]: value }
-    else if (this.caller.setCookie) this.caller.setCookie(value)
-    else throw new TypeError(`A cookie cannot be set over ${this.caller.transport}: give it transport: 'http'`)
+    checkReplyHeader(name, value, this.caller)
+    if (name === 'set-cookie') this.caller.setCookie?.(value)
+    else this.#headers = { ...this.#headers, [name]: value }
   }
 
   waitUntil(work: Promise<unknown>): void {

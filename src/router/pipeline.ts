@@ -42,23 +42,39 @@ function read(call: Call, ctx: object, headers: unknown): Step {
   return params instanceof Promise ? params.then((valid) => handle(call, ctx, valid)) : handle(call, ctx, params)
 }
 
-/** Middleware may replace a failure with its own, but cannot turn one into a success. */
+/**
+ * Middleware may replace a failure with its own, but cannot turn one into a success. Most of what a middleware costs is
+ * promises, so this makes as few as it can.
+ */
 async function passMiddleware(call: Call, depth: number, ctx: object): Promise<ReplyBody> {
-  const misuse = (what: string): Error => new TypeError(`A middleware of ${call.entry.info.name} ${what}`)
-  let rest: Promise<ReplyBody> | undefined
-  let settled = false
+  /** How the rest of the call stands. */
+  let rest = 'unbegun' as 'unbegun' | 'running' | 'done' | 'failed'
+  let passed: Promise<Passed<never>> | undefined
+  let body: ReplyBody
   let twice: Error | undefined
+
+  function succeed(written: ReplyBody): Passed<never> {
+    rest = 'done'
+    body = written
+    return PASSED
+  }
+
+  function fail(error: unknown): never {
+    rest = 'failed'
+    // The middleware need not wait for it.
+    passed?.catch(() => {})
+    throw error
+  }
 
   const context = new Context(call, ctx)
   context.next = (added?: object) => {
-    if (rest) twice = misuse('called next() twice')
-    rest ??= (async () => enter(call, depth + 1, added ? { ...ctx, ...added } : ctx))()
-    const passed = twice ? Promise.reject(twice) : rest.then(() => PASSED)
-    // This also handles the rejection, for a middleware that does not wait for it.
-    const settle = (): void => {
-      settled = true
+    if (rest !== 'unbegun') {
+      twice = misuse(call, 'called next() twice')
+      return handled(Promise.reject(twice))
     }
-    passed.then(settle, settle)
+    rest = 'running'
+    const step = attempt(call, depth + 1, added ? { ...ctx, ...added } : ctx)
+    passed = step instanceof Promise ? step.then(succeed, fail) : Promise.resolve(succeed(step))
     return passed
   }
 
@@ -67,11 +83,28 @@ async function passMiddleware(call: Call, depth: number, ctx: object): Promise<R
     if (isError(returned)) throw returned
     if (twice) throw twice
   } catch (error) {
-    if (rest && !settled) call.abort()
+    if (rest === 'running') call.abort()
     throw error
   }
-  if (!rest) throw misuse('returned without calling next()')
-  return rest
+  if (rest === 'unbegun') throw misuse(call, 'returned without calling next()')
+  if (rest !== 'done') await passed
+  return body
+}
+
+const misuse = (call: Call, what: string): Error => new TypeError(`A middleware of ${call.entry.info.name} ${what}`)
+
+function handled(failure: Promise<never>): Promise<never> {
+  failure.catch(() => {})
+  return failure
+}
+
+/** As `enter`, with a rejection in place of a throw. */
+function attempt(call: Call, depth: number, ctx: object): Step {
+  try {
+    return enter(call, depth, ctx)
+  } catch (error) {
+    return Promise.reject(error)
+  }
 }
 
 function handle(call: Call, ctx: object, params: unknown): Step {

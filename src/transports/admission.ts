@@ -5,7 +5,7 @@ import type { Failure } from '../router/failure.ts'
 import { writeFailure } from '../router/failure-reply.ts'
 import { type Limits, overLimit } from '../router/limits.ts'
 import type { AppOf } from '../router/router.ts'
-import { clip } from '../schema/validation/validator.ts'
+import { clip } from '../schema/validation/issues.ts'
 import { expectFlag } from './compatibility.ts'
 
 /** Origins beside the app's own from which browsers may call, such as `https://app.example.com`, or `*` for all. */

@@ -1,6 +1,6 @@
 import type { Snapshot } from '../../router/adapter.ts'
-import type { Agreement } from '../../transports/ws/connection.ts'
 import type { Ticket } from '../../transports/ws/durable.ts'
+import type { Agreement } from '../../transports/ws/extensions.ts'
 import type { Parking } from '../subscriptions/log-reader.ts'
 
 /** All that a connection needs to go on after hibernation. */

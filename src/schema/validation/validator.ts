@@ -7,8 +7,6 @@ import { MAX_ISSUES } from './issues.ts'
 import { validateLarge } from './other-libraries.ts'
 import { runnerOf } from './zod-runner.ts'
 
-export { clip } from './issues.ts'
-
 /** Runs each transform and refinement once. Of a value that `isLarge`, only the first fault is worth finding. */
 export type Validator = (
   value: unknown,

@@ -69,8 +69,8 @@ export function batchAdapter(router: Router, options: BatchAdapterOptions = {}):
       if (request.headers.get('content-type') !== BATCH_TYPE) {
         throw new RpcError(415, `The content-type must be ${BATCH_TYPE}`)
       }
-      const ctx = context && (await context(c))
-      return await new Batch(router, c, ctx, singles).run(await read(c))
+      const admitted = { '~since': Date.now(), ctx: context && (await context(c)) }
+      return await new Batch(router, c, admitted, singles).run(await read(c))
     } catch (error) {
       await discardBody(request)
       return new HttpCaller(router, c).refuse(error)

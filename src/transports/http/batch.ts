@@ -6,6 +6,7 @@ import { SEPARATOR } from '../../messages/frames.ts'
 import { SINGLY } from '../../messages/headers.ts'
 import type { Message, MessageHeaders } from '../../messages/message.ts'
 import { createOutbox } from '../../messages/outbox.ts'
+import type { Caller } from '../../router/adapter.ts'
 import type { Router } from '../../router/router.ts'
 import { keepAlive, waitUntil } from '../admission.ts'
 import { Calls } from '../ws/calls.ts'
@@ -36,14 +37,14 @@ export class Batch {
   #release: (() => void) | undefined
 
   /** `singles` names the procedures that need a request of their own. */
-  constructor(router: Router, c: Context, ctx: object | undefined, singles: ReadonlySet<string>) {
+  constructor(router: Router, c: Context, admitted: Pick<Caller, 'ctx' | '~since'>, singles: ReadonlySet<string>) {
     this.#router = router
     this.#c = c
     this.#singles = singles
     this.#calls = new Calls(router, {
       transport: 'http',
       env: c.env,
-      ctx,
+      ...admitted,
       header: (name) => c.req.raw.headers.get(name),
       setCookie: refuseCookie,
       waitUntil: (work) => waitUntil(c, work),

@@ -7,7 +7,7 @@ import {
   type Tool,
   WebStandardStreamableHTTPServerTransport,
 } from '@modelcontextprotocol/server'
-import { clip } from '../../schema/validation/validator.ts'
+import { clip } from '../../schema/validation/issues.ts'
 import { callTool, type Visit } from './call.ts'
 import type { ProcedureTool } from './tools.ts'
 

@@ -1,15 +1,5 @@
-import { writeMessage } from '../../messages/encode.ts'
-import { Courier } from '../../messages/files/courier.ts'
-import { FrameWriter, frameLengthFor } from '../../messages/frames.ts'
-import {
-  EXTENSIONS,
-  extensionsIn,
-  MAX_IN_FLIGHT,
-  REOPEN,
-  RETIRE,
-  type RetireCause,
-  TAKEN,
-} from '../../messages/headers.ts'
+import { frameLengthFor } from '../../messages/frames.ts'
+import { EXTENSIONS, extensionsIn, REOPEN, RETIRE, type RetireCause, TAKEN } from '../../messages/headers.ts'
 import type { Message, MessageHeaders } from '../../messages/message.ts'
 import type { Caller } from '../../router/adapter.ts'
 import { deliberateCodeOf } from '../../router/failure.ts'
@@ -17,19 +7,11 @@ import type { Router } from '../../router/router.ts'
 import { ownTimer, type Schedule } from '../../router/timers.ts'
 import { isStatus } from '../admission.ts'
 import { Calls } from './calls.ts'
+import { type Agreement, grantedTo, greetingOf, hasAgreed } from './extensions.ts'
 import type { ConnectionContext, ConnectionHooks, Identity, RetireAfter, Socket } from './options.ts'
 import { MessageReader } from './reader.ts'
 import { Retirement } from './retirement.ts'
-
-/** The extensions that a client has to ask for, since the greeting does not list them. */
-const ON_REQUEST = ['parts', 'retire', 'inbound', 'files']
-
-/** What the peer has opted in to. */
-export interface Agreement {
-  joins: boolean
-  /** Of those that it had to ask for. */
-  extensions?: string[] | undefined
-}
+import { MessageWriter } from './writer.ts'
 
 export interface ConnectionSetup extends Pick<Caller, 'env' | 'waitUntil' | 'host'> {
   router: Router
@@ -51,8 +33,7 @@ export class Connection {
   /** What watches for the revocation of this connection, once a call has asked for that. */
   watches: { release(): void } | undefined
   readonly #setup: ConnectionSetup
-  readonly #writer = new FrameWriter((frame) => this.#write(frame))
-  readonly #courier: Courier<void>
+  readonly #writer: MessageWriter
   readonly #reader: MessageReader
   readonly #retirement: Retirement
   #agreement: Agreement = { joins: false }
@@ -74,16 +55,15 @@ export class Connection {
       '~connection': this,
       header: (name: string) => this.#header(name),
       send: (reply: Message) => this.#reply(reply),
-      carriesFiles: () => !!this.#agreement.extensions?.includes('files'),
+      carriesFiles: () => hasAgreed(this.#agreement, 'files'),
       '~outOfSubrequests': (id: string | undefined) => this.#outOfSubrequests(id),
     }
     this.calls = new Calls(router, caller)
     const close = (code: number, reason: string): void => this.close(code, reason)
-    const writeBytes = (frame: Uint8Array): void => this.#writeBytes(frame)
-    this.#courier = new Courier({
-      pieceLength: () => frameLengthFor(router.heartbeatInterval),
-      writeText: (message) => this.#send(message),
-      writeBytes,
+    const isOpen = (): boolean => this.#state === 'open'
+    this.#writer = new MessageWriter(frameLengthFor(router.heartbeatInterval), {
+      isOpen,
+      write: (frame) => this.#write(frame),
       sent: () => this.#retirement.closeIfDrained(),
       failed: ({ id }, error) => {
         this.calls.cancel(id)
@@ -91,17 +71,17 @@ export class Connection {
       },
     })
     this.#reader = new MessageReader(router.limits, {
-      isOpen: () => this.#state === 'open',
+      isOpen,
       take: (message) => this.#take(message),
       refuse: (error, id) => this.#refuse(error, id),
       close,
-      writeBytes,
-      acknowledged: () => this.#courier.acknowledged(),
+      writeBytes: (frame) => this.#writer.sendBytes(frame),
+      acknowledged: () => this.#writer.replies.acknowledged(),
     })
     this.#retirement = new Retirement(
       {
         announce: (cause) => this.#announceRetirement(cause),
-        awaitsAnswer: () => this.calls.awaitsAnswer || !this.#courier.isIdle,
+        awaitsAnswer: () => this.calls.awaitsAnswer || !this.#writer.replies.isIdle,
         close,
       },
       schedule,
@@ -123,16 +103,15 @@ export class Connection {
 
   /** Whether some of a message has come or gone, and not its end. */
   get isMidMessage(): boolean {
-    return this.#reader.isMidMessage || !this.#courier.isIdle
+    return this.#reader.isMidMessage || !this.#writer.replies.isIdle
   }
 
   agree(agreement: Agreement): void {
     this.#agreement = agreement
-    this.#reader.joins = this.#writer.joins = agreement.joins
-    if (agreement.extensions?.includes('files')) this.#reader.allowParcels()
-    if (!agreement.extensions?.includes('parts')) return
-    this.#writer.cutAt(frameLengthFor(this.#setup.router.heartbeatInterval))
-    this.#reader.allowParts()
+    this.#writer.agree(agreement)
+    this.#reader.joins = agreement.joins
+    if (hasAgreed(agreement, 'parts')) this.#reader.allowParts()
+    if (hasAgreed(agreement, 'files')) this.#reader.allowParcels()
   }
 
   /** Runs `onOpen` and greets the peer. A connection that is restored after hibernation has done so already. */
@@ -151,11 +130,9 @@ export class Connection {
     // A host that hibernates keeps no timer, and leaves heartbeats to the client.
     if (interval && !host) {
       this.#heartbeat = { 'heartbeat-interval': `${interval}` }
-      this.#timer = setInterval(() => this.#send({ type: 'HEARTBEAT', headers: this.#heartbeat }), interval)
+      this.#timer = setInterval(() => this.#writer.send({ type: 'HEARTBEAT', headers: this.#heartbeat }), interval)
     }
-    const extensions = interval ? `join, credit, heartbeat=${interval}` : 'join, credit'
-    const headers = { ...this.#heartbeat, [EXTENSIONS]: extensions, [MAX_IN_FLIGHT]: `${router.limits.maxInFlight}` }
-    this.#send({ type: 'CONNECTION_START', headers })
+    this.#writer.send(greetingOf(router, this.#heartbeat))
     this.#retirement.start(this.#setup.retireAfter)
   }
 
@@ -184,11 +161,11 @@ export class Connection {
 
   #cancel(close: Message): void {
     this.calls.cancel(close.id)
-    this.#courier.drop(close)
+    this.#writer.replies.drop(close)
   }
 
   #refuse(error: unknown, id: string | undefined): void {
-    this.#send({ ...this.#setup.router.failure(error, { transport: 'ws' }), id })
+    this.#writer.send({ ...this.#setup.router.failure(error, { transport: 'ws' }), id })
   }
 
   #optIn({ headers }: Message): void {
@@ -196,19 +173,16 @@ export class Connection {
   }
 
   /** A heartbeat may ask for extensions. Every server answers one, so its sender also learns which are not to be had. */
-  #answerHeartbeat({ headers }: Message): void {
-    const asked = extensionsIn(headers)
-    // The count of messages that `retire` rests on would not outlive hibernation.
-    if (this.#setup.host) asked.delete('retire')
-    const extensions = ON_REQUEST.filter((name) => asked.has(name))
-    if (!extensions.length) return void this.#send({ type: 'HEARTBEAT' })
-    this.#send({ type: 'HEARTBEAT', headers: { [EXTENSIONS]: extensions.join(', ') } })
+  #answerHeartbeat(heartbeat: Message): void {
+    const extensions = grantedTo(heartbeat, !!this.#setup.host)
+    if (!extensions.length) return void this.#writer.send({ type: 'HEARTBEAT' })
+    this.#writer.send({ type: 'HEARTBEAT', headers: { [EXTENSIONS]: extensions.join(', ') } })
     this.agree({ ...this.#agreement, extensions })
   }
 
   #announceRetirement(cause: RetireCause): boolean {
-    if (!this.#agreement.extensions?.includes('retire')) return false
-    this.#send({ type: 'HEARTBEAT', headers: { [RETIRE]: cause, [TAKEN]: `${this.#reader.count}` } })
+    if (!hasAgreed(this.#agreement, 'retire')) return false
+    this.#writer.send({ type: 'HEARTBEAT', headers: { [RETIRE]: cause, [TAKEN]: `${this.#reader.count}` } })
     return true
   }
 
@@ -216,30 +190,21 @@ export class Connection {
     // In an object, each frame has a budget of its own.
     if (this.#setup.host) return
     this.#retirement.retire('subrequests')
-    // Given a failure just ahead of the close, edgemux 0.1.0 would send its next call here, and lose that too.
+    // Given a failure just ahead of the close, a client without `retire` would send its next call here, and lose that too.
     if (id !== undefined && this.#agreement.joins) this.#retirement.silence(id)
   }
 
   #reply(reply: Message): void {
     const { type, id } = reply
     if (type === 'ES_START')
-      return void this.#courier.send({ ...reply, headers: { ...this.#heartbeat, ...reply.headers } })
-    if (type === 'ES_EVENT' || type === 'CREDIT') return void this.#courier.send(reply)
+      return void this.#writer.replies.send({ ...reply, headers: { ...this.#heartbeat, ...reply.headers } })
+    if (type === 'ES_EVENT' || type === 'CREDIT') return void this.#writer.replies.send(reply)
     this.calls.finish(id)
     if (id === undefined) return
     // A peer of the base protocol takes any failure as a stream's end, but reopens its streams after a close.
     if (reply.headers?.[REOPEN] && !this.#agreement.joins && !this.calls.usesCredit) this.#retirement.silence(id)
     if (this.#retirement.isSilenced(id)) this.#retirement.closeIfDrained()
-    else this.#courier.send(reply)
-  }
-
-  #send(message: Message): void {
-    if (this.#state === 'open') this.#writer.send(writeMessage(message))
-  }
-
-  #writeBytes(frame: Uint8Array): void {
-    this.#writer.flush()
-    if (this.#state === 'open') this.#write(frame)
+    else this.#writer.replies.send(reply)
   }
 
   #write(frame: string | Uint8Array): void {
@@ -271,7 +236,7 @@ export class Connection {
     if (!wasOpen) return
     clearInterval(this.#timer)
     this.#retirement.stop()
-    this.#courier.clear()
+    this.#writer.replies.clear()
     this.watches?.release()
     const drained = this.calls.cancelAll()
     const told = (async () => hooks.onClose?.({ ...this.#context(), code, reason }))()

@@ -7,7 +7,7 @@ import type { Message } from '../../messages/message.ts'
 import { parseMessage } from '../../messages/parse.ts'
 import { decodeText, exceedsBytes } from '../../messages/text.ts'
 import { type Limits, overLimit } from '../../router/limits.ts'
-import { clip } from '../../schema/validation/validator.ts'
+import { clip } from '../../schema/validation/issues.ts'
 
 /** How many messages in a row may be unreadable before the peer is taken not to speak the protocol. */
 const MAX_GARBAGE = 16
