@@ -1,4 +1,5 @@
 export { type NoAnswer, RpcError } from '../messages/error.ts'
+export type { PresenceEvent } from '../messages/presence.ts'
 export type { Contract } from '../router/contract.ts'
 export type { EventStream } from './calls/stream.ts'
 export type { TwoWayCall, TwoWayStream } from './calls/two-way.ts'
@@ -17,6 +18,7 @@ export type {
   StreamOptions,
   UploadOptions,
 } from './options.ts'
+export { applyPresence } from './presence.ts'
 export type {
   Api,
   CallError,

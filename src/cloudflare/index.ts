@@ -1,3 +1,4 @@
+export { definePresence, type Presence, type PresenceSchema } from './presence/presence.ts'
 export { defineRevocation, type Revocation } from './revocation/revocation.ts'
 export { RevocationObject } from './revocation/revocation-object.ts'
 export type { ActionContext, Room, RoomContext, TaskContext, TaskFailure } from './rooms/definition.ts'

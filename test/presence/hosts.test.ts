@@ -1,0 +1,120 @@
+import { expect, onTestFinished, test } from 'vitest'
+import { DURABLE, SSE, WAYS, WORKER } from '../cloudflare/app.ts'
+import { killable } from '../support/killable.ts'
+import { memberOf, startPresenceApp } from './app.ts'
+
+const workerd = killable()
+const app = startPresenceApp(workerd.options)
+const only = (...ids) => Object.fromEntries(ids.map((id) => [id, memberOf(0)]))
+
+async function withEve(presence) {
+  const key = app.key(presence)
+  return { key, eve: await key.join(DURABLE, 'eve', memberOf(0), { direct: true }) }
+}
+
+function keepOut() {
+  app.relay.refusing = true
+  onTestFinished(() => (app.relay.refusing = false))
+}
+
+test('the members of a socket object that has crashed go', async () => {
+  const { key, eve } = await withEve('watchful')
+  const ann = await key.join(DURABLE, 'ann')
+  await eve.shows(only('eve', 'ann'))
+  keepOut()
+  await ann.host.call('reset')
+  await eve.shows(only('eve'))
+  expect(await key.object.count('leave')).toBe(0)
+})
+
+test('a member whose leave was lost goes, and its neighbour stays', async () => {
+  const { key, eve } = await withEve('watchful')
+  const ann = eve.client.join.$stream({ ...key.where, id: 'ann', value: memberOf(0) })
+  await ann.next()
+  await eve.shows(only('eve', 'ann'))
+  await key.object.call('fail', { what: 'leave', count: 1 })
+  await ann.return()
+  await eve.shows(only('eve'))
+  expect(eve.sawLeave('eve')).toBe(false)
+})
+
+test('one check that fails drops no one, and a live member whom two have dropped comes back', async () => {
+  const { key, eve } = await withEve('watchful')
+  const ann = await key.join(DURABLE, 'ann')
+  await ann.host.call('fail', { what: 'check', count: 1 })
+  const checks = await ann.host.count('check')
+  await expect.poll(() => ann.host.count('check')).toBeGreaterThan(checks + 3)
+  expect(eve.sawLeave('ann')).toBe(false)
+
+  await ann.host.call('fail', { what: 'check', count: 2 })
+  await expect.poll(() => ann.events.filter(({ reset }) => reset)).toHaveLength(2)
+  for (const view of [ann, eve]) await view.shows(only('eve', 'ann'))
+  expect(await key.object.count('join')).toBe(3)
+})
+
+test('the member of a Worker that has gone silent goes, and that of one which beats stays', async () => {
+  const [silent, beating] = [await withEve('watchful'), await withEve('watchful')]
+  // Its budget has room for the join, and for nothing after it.
+  await beating.key.join(WORKER, 'ann', memberOf(0), { query: { subrequests: 2 } })
+  await beating.key.join(SSE, 'bob')
+  // A client would reopen the stream.
+  const body = JSON.stringify({ ...silent.key.where, id: 'ann', value: memberOf(0) })
+  const headers = { 'content-type': 'application/json', accept: 'text/event-stream' }
+  const response = await fetch(app.url('join'), { method: 'POST', headers, body })
+  await silent.eve.shows(only('eve', 'ann'))
+  await silent.key.object.call('deafen')
+
+  await silent.eve.shows(only('eve'))
+  expect(await response.text()).toMatch(/event: reopen/)
+  expect(await beating.key.list()).toEqual(only('eve', 'ann', 'bob'))
+  expect(await beating.key.object.count('join')).toBe(3)
+})
+
+test('a socket object that has missed more than the log keeps gets all members anew', async () => {
+  const { key, eve } = await withEve('quick')
+  await eve.host.call('fail', { what: 'deliver', count: 1e6 })
+  for (let n = 1; n <= 40; n++) await key.update('eve', memberOf(n)).then(key.list)
+  await eve.host.call('fail', { what: 'deliver', count: 0 })
+  await eve.shows({ eve: memberOf(40) })
+  expect(eve.events.map(({ reset }) => reset)).toEqual([true, true])
+})
+
+test('a stream that was out of credit while its socket object slept gets what it missed', async () => {
+  const key = app.key('quick')
+  const { client } = app.connect(DURABLE, { query: { object: key.where.key } })
+  const stream = client.join.$stream({ ...key.where, id: 'ann', value: memberOf(0) })
+  await stream.next()
+  for (let n = 1; n <= 25; n++) await key.update('ann', memberOf(n)).then(key.list)
+  await app.sockets(key.where.key).evict()
+  const events = []
+  while (events.at(-1)?.members[0].value.n !== 25) events.push((await stream.next()).value)
+  expect(events.at(-1).reset).toBe(true)
+  expect(await key.object.count('join')).toBe(1)
+})
+
+test('an update that is only in memory is shown to no one, and is stored before an eviction', async () => {
+  const { key, eve } = await withEve('slow')
+  await key.update('eve', memberOf(1))
+  await key.object.call('reset')
+  // Where the machine was slow, the interval has passed and the update is stored.
+  await eve.shows(await key.list())
+  expect(eve.events.map(({ members }) => members[0].value.n)).toEqual(eve.members.eve.n ? [0, 1] : [0])
+
+  for (const n of [2, 3]) await key.update('eve', memberOf(n))
+  await key.object.evict()
+  expect(await key.list()).toEqual({ eve: memberOf(3) })
+})
+
+test('members and their values outlast the death of the whole process', async () => {
+  const key = app.key('patient')
+  const views = await Promise.all(WAYS.map((way) => key.join(way, way)))
+  for (const way of WAYS) await key.update(way, memberOf(1))
+  const all = Object.fromEntries(WAYS.map((way) => [way, memberOf(1)]))
+  for (const view of views) await view.shows(all)
+  const counts = views.map(({ events }) => events.length)
+  await workerd.kill(app)
+  for (const [at, view] of views.entries()) {
+    await expect.poll(() => view.error ?? view.events.length).toBe(counts[at] + 1)
+    expect(view.members).toEqual(all)
+  }
+})
