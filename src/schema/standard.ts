@@ -60,7 +60,7 @@ export type Output<S, Otherwise = never> = S extends ZodTypes
     : Otherwise
 
 /** A schema that can say where its dates and bigints are. */
-export type Transparent = { _zod: unknown } | { '~standard': { jsonSchema: unknown } } | { '~shape': unknown }
+export type Transparent = { _zod: unknown } | { '~standard': { jsonSchema: unknown } }
 
 /** What the client gets for a value that `S` has validated. */
 export type Received<S> = S extends Transparent ? Output<S> : Json<Output<S>>

@@ -64,3 +64,17 @@ test.each([WORKER, DURABLE])('a slow reader on %s gets what it missed as one eve
   expect(events).toBeLessThanOrEqual(18)
   expect([await key.object.count('join'), await key.object.count('roster')]).toEqual([2, last])
 })
+
+test('a Worker socket whose updates use up its subrequests moves on, and shows no leave', async () => {
+  const key = app.key('patient')
+  const eve = await key.join(DURABLE, 'eve')
+  const ann = await key.join(WORKER, 'ann', memberOf(0), { query: { subrequests: 5 } })
+  const update = (n) => ann.client.update({ ...key.where, id: 'ann', value: memberOf(n) })
+  for (const n of [1, 2, 3]) await update(n)
+  await expect(update(4)).rejects.toBeInstanceOf(Error)
+  await expect.poll(() => ann.events.filter(({ reset }) => reset)).toHaveLength(2)
+  expect(ann.members.ann).toEqual(memberOf(3))
+  await update(5)
+  for (const view of [ann, eve]) await view.shows({ eve: memberOf(0), ann: memberOf(5) })
+  expect([ann.sockets.length, eve.sawLeave('ann')]).toEqual([2, false])
+})

@@ -54,7 +54,7 @@ test.for([1, 2, 3])('every view equals the model, however its steps interleave (
       if (model.has(id)) model.set(id, value)
     },
     cut: () => app.relay.cut(),
-    evictKey: () => key.object.evict(),
+    evictKey: () => key.object.evict().catch(isNotRunning),
     evictHost: () => app.sockets(pick(objects)).evict().catch(isNotRunning),
     resetKey: () => key.list().then(() => key.object.call('reset')),
     resetHost: () => app.sockets(pick(objects)).call('reset'),

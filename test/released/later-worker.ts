@@ -1,6 +1,6 @@
 // The Worker behind the samples of states that the release could not store.
 import { createRouter, createRpc } from 'edgemux'
-import { defineRoom, defineTopic, roomObject, socketObject, TopicObject } from 'edgemux/cloudflare'
+import { definePresence, defineRoom, defineTopic, roomObject, socketObject, TopicObject } from 'edgemux/cloudflare'
 import { httpAdapter } from 'edgemux/http'
 import { wsAdapter } from 'edgemux/ws'
 import { Hono } from 'hono'
@@ -10,6 +10,7 @@ import { eventOf } from './event.ts'
 
 const Event = z.object({ n: z.int32(), at: z.date(), big: z.int64(), text: z.string() })
 const log = defineTopic({ name: 'log', binding: 'TOPICS', event: Event })
+const here = definePresence({ name: 'here', binding: 'TOPICS', member: Event, interval: 1, grace: 3_600_000 })
 const room = defineRoom({
   name: 'room',
   binding: 'ROOMS',
@@ -43,6 +44,15 @@ const router = createRouter({
   close: on((env, { key }) => log.close(env, key)),
   erase: on((env, { key }) => log.delete(env, key)),
   startTask: on((env, { key }) => room.at(env, key).startTask()),
+  join: rpc.stream({
+    params: z.object({ key: z.string(), id: z.string().default('ann') }),
+    response: here.event,
+    handler: ({ params }) => here.join(params.key, params.id, eventOf(0)),
+  }),
+  update: on(async (env, { key, event }) => {
+    await here.update(env, key, 'ann', event)
+    await here.list(env, key)
+  }),
   watch: rpc.stream({
     params: Where,
     response: Event,

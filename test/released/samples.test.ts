@@ -41,6 +41,7 @@ test.for([
   ['connection-spilled', SCENARIOS, startServer],
   ['log-closed', LATER_SCENARIOS, startLaterServer],
   ['room-stream-within-a-snapshot', LATER_SCENARIOS, startLaterServer],
+  ['presence-past-a-checkpoint', LATER_SCENARIOS, startLaterServer],
 ])("there are samples of the versions that today's code writes for %s", async ([name, scenarios, start]) => {
   const server = await start()
   const site = siteOn(server, name, scenarios[name].topic)

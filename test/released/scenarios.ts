@@ -163,6 +163,28 @@ export const LATER_SCENARIOS = {
       expect(summaryOf(await site.receive(2))).toEqual(['half 2', 'half start'])
     },
   },
+  'presence-past-a-checkpoint': {
+    topic: 'presence@here',
+    async make(site) {
+      await connect(site)
+      site.send({ type: 'CALL', procedure: 'join', id: 'here', body: site.params })
+      await site.receive(2)
+      const bob = site.join('bob')
+      await bob.next()
+      await site.receive(1)
+      for (let n = 1; n <= 32; n++) {
+        await site.call('update', { event: eventOf(n) })
+        await site.receive(1)
+      }
+    },
+    async check(site) {
+      const { value } = await site.join('cat').next()
+      const members = Object.entries({ ann: 32, bob: 0, cat: 0 }).map(([id, n]) => ({ id, value: eventOf(n) }))
+      expect(value).toEqual({ reset: true, members, left: [] })
+      const [woken] = await site.receive(1)
+      expect(JSON.parse(woken.body)).toMatchObject({ reset: false, members: [{ id: 'cat' }] })
+    },
+  },
 }
 
 /** Brings a site into a scenario's state, and copies out all that its two objects keep. */

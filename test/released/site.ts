@@ -32,7 +32,8 @@ export function siteOn(server, key, topic = 'log') {
   const site = {
     topic: objectAt(...(topic === 'room' ? ['ROOMS', 'Rooms'] : ['TOPICS', 'Topics']), `${topic}/${key}`),
     params: JSON.stringify({ key, topic }),
-    call: (procedure) => client[procedure]({ key, topic }),
+    call: (procedure, more) => client[procedure]({ key, topic, ...more }),
+    join: (id) => client.join.$stream({ key, id }),
     sockets: objectAt('SOCKETS', 'Sockets', key),
     publish: (n) => client.publish({ key, topic, event: eventOf(n) }),
     /** Waits until the topic has nothing left to trim or deliver. */

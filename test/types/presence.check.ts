@@ -25,8 +25,11 @@ for await (const event of client.join.$stream()) {
 }
 ;(await here.list(env, 'key')).ann?.typing satisfies boolean | undefined
 
-const options = createQueries(client).join.$streamOptions(undefined, { initial: {}, reduce: applyPresence })
-useQuery(options).data?.ann?.since satisfies Date | undefined
+const options = createQueries(client).join.$streamOptions(undefined, {
+  initial: {},
+  reduce: applyPresence<z.infer<typeof member>>,
+})
+export const useSince = () => useQuery(options).data?.ann?.since satisfies Date | undefined
 
 // @ts-expect-error: a join needs every field that has no default
 here.join('key', 'ann', { typing: true })

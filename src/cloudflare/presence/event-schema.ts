@@ -37,7 +37,7 @@ export function eventSchemaOf(member: Schema): Composed {
   }
 
   return {
-    '~standard': { vendor: 'edgemux', version: 1, validate } as Schema['~standard'],
+    '~standard': { vendor: 'edgemux', version: 1, validate, jsonSchema: undefined } as Schema['~standard'],
     '~shape'(side) {
       const value = shapeOf(member, side)
       if (!value) return undefined

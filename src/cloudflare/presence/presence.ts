@@ -30,8 +30,9 @@ export interface PresenceOptions<S extends Schema = Schema, Binding extends stri
 export interface PresenceSchema<Member> {
   readonly '~standard': Schema['~standard'] & {
     readonly types?: { readonly input: PresenceEvent<Member>; readonly output: PresenceEvent<Member> } | undefined
+    /** It has none. The key tells the compiler that its dates and bigints arrive as such. */
+    readonly jsonSchema: unknown
   }
-  readonly '~shape': unknown
 }
 
 export interface Presence<Given, Member, Env = unknown> {

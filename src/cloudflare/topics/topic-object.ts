@@ -123,11 +123,6 @@ export class TopicObject extends DurableObject<unknown> {
   }
 
   /** @internal */
-  override webSocketError(socket: WebSocket): void {
-    this.webSocketClose(socket, 1006)
-  }
-
-  /** @internal */
   override async alarm(): Promise<void> {
     this.#enter(0).alarm.ring()
   }
