@@ -20,9 +20,12 @@ const order = (id: number): Order => ({
   note: 'Leave it at the front desk if nobody is there',
 })
 
-/** The params of each procedure, which it returns once it has validated them. */
+const echo = (n: number): Echo => ({ n, text: 'hello' })
+
+/** The params of each procedure, which it returns once it has validated them. `signedEcho` adds its caller's name. */
 export const PARAMS = {
-  echo: (n: number): Echo => ({ n, text: 'hello' }),
+  echo,
+  signedEcho: echo,
   order,
   datedOrder: (n: number): DatedOrder => ({ ...order(n), placedAt: dateOf(n), dueAt: dateOf(n + 86_400) }),
 }

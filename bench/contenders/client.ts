@@ -6,6 +6,8 @@ export interface Route {
   transport: Transport
   /** Whether dates will travel, for a library that pays for them on every call. */
   dates: boolean
+  /** What a client that is signed in shows. */
+  token: string | undefined
   WebSocket: new (url: string) => WebSocket
 }
 
@@ -21,6 +23,9 @@ export interface Client {
   }
   close(): void
 }
+
+/** Opens another client of the same contender, to the same server. */
+export type Open = (token?: string) => Client
 
 export type Connect = (route: Route) => Client
 

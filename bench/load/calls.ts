@@ -1,23 +1,29 @@
+import { TOKEN, USER } from '../api/users.ts'
 import { type CallName, PARAMS } from '../api/values.ts'
-import type { Client } from '../contenders/client.ts'
-import { check } from './check.ts'
+import type { Open } from '../contenders/client.ts'
+import { check, checkRefused } from './check.ts'
 import { type Load, repeat } from './workload.ts'
 
 /** More than are ever in flight, so that an answer given to the wrong call is seen. */
 const DISTINCT_PARAMS = 500
 
-export async function callLoad(client: Client, name: CallName, inFlight: number): Promise<Load> {
+export async function callLoad(open: Open, name: CallName, inFlight: number): Promise<Load> {
+  const isSigned = name === 'signedEcho'
   const pool = Array.from({ length: DISTINCT_PARAMS }, (_, n) => PARAMS[name](1000 + n))
-  const isRefused = await client.call(name, { ...pool[0], id: 'x', n: 'x' }).then(
-    () => false,
-    () => true,
-  )
-  if (!isRefused) throw new Error(`${name} accepted invalid params`)
+  const answers = isSigned ? pool.map((params) => ({ ...params, user: USER })) : pool
+
+  if (isSigned) {
+    const stranger = open('Bearer unknown')
+    await checkRefused(stranger.call(name, pool[0]), 'an unknown token')
+    stranger.close()
+  }
+  const client = open(isSigned ? TOKEN : undefined)
+  await checkRefused(client.call(name, { ...pool[0], id: 'x', n: 'x' }), `invalid params for ${name}`)
 
   let next = 0
   async function call(): Promise<number> {
-    const params = pool[next++ % DISTINCT_PARAMS]
-    check(await client.call(name, params), params)
+    const at = next++ % DISTINCT_PARAMS
+    check(await client.call(name, pool[at]), answers[at])
     return 1
   }
   return { sample: (ms) => repeat(ms, inFlight, call), close: () => client.close() }

@@ -17,3 +17,12 @@ export function same(actual: unknown, expected: unknown): boolean {
 export function check(actual: unknown, expected: unknown): void {
   if (!same(actual, expected)) throw new Error(`Expected ${JSON.stringify(expected)}, got ${JSON.stringify(actual)}`)
 }
+
+export async function checkRefused(work: PromiseLike<unknown>, what: string): Promise<void> {
+  try {
+    await work
+  } catch {
+    return
+  }
+  throw new Error(`The server accepted ${what}`)
+}

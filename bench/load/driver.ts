@@ -1,4 +1,4 @@
-import type { Client, Connect, Route } from '../contenders/client.ts'
+import type { Connect, Open, Route } from '../contenders/client.ts'
 import { callLoad } from './calls.ts'
 import { fanOutLoad } from './fan-out.ts'
 import { streamLoad } from './stream.ts'
@@ -17,10 +17,10 @@ export function createDriver(connect: Connect, socketOf: (compress: boolean) => 
     async open({ origin, workload }) {
       const { transport, compress = false } = workload
       const dates = 'name' in workload && workload.name.startsWith('dated')
-      const client = (): Client => connect({ origin, transport, dates, WebSocket: socketOf(compress) })
-      if (workload.kind === 'calls') load = await callLoad(client(), workload.name, workload.inFlight)
-      else if (workload.kind === 'stream') load = streamLoad(client(), workload.name)
-      else load = await fanOutLoad(client, workload.subscribers, workload.inFlight)
+      const open: Open = (token) => connect({ origin, transport, dates, token, WebSocket: socketOf(compress) })
+      if (workload.kind === 'calls') load = await callLoad(open, workload.name, workload.inFlight)
+      else if (workload.kind === 'stream') load = streamLoad(open(), workload.name)
+      else load = await fanOutLoad(open, workload.subscribers, workload.inFlight)
     },
     sample: (ms) => load.sample(ms),
     close: async () => void load.close(),

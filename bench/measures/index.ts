@@ -77,18 +77,19 @@ const raw = { source: 'raw' } as const
 const chromium = { source: 'chromium' } as const
 
 export const MEASURES: Measure[] = [
-  rate('ws-echo', 'ws, small echo, 64 in flight', calls('ws', 'echo'), { ratio: 5 }),
-  rate('ws-nested', 'ws, nested object, 64 in flight', calls('ws', 'order'), { ratio: 2.5 }),
-  rate('ws-serial', 'ws, one call at a time', calls('ws', 'echo', 1), { ratio: 1.4 }),
-  rate('ws-stream', 'ws stream', stream('ws'), { ratio: 4 }),
-  rate('sse-stream', 'SSE stream', stream('http'), { ratio: 4 }),
+  rate('ws-signed', 'ws, signed in, 64 in flight', calls('ws', 'signedEcho'), { ratio: 6 }),
+  rate('ws-echo', 'ws, small echo, 64 in flight', calls('ws', 'echo'), { ratio: 7 }),
+  rate('ws-nested', 'ws, nested object, 64 in flight', calls('ws', 'order'), { ratio: 4 }),
+  rate('dates-ws', 'ws, nested object with dates, 64 in flight', calls('ws', 'datedOrder'), { ratio: 3 }),
+  rate('ws-serial', 'ws, one call at a time', calls('ws', 'echo', 1), { ratio: 1.3 }),
+  rate('ws-stream', 'ws stream', stream('ws'), { ratio: 7 }),
+  rate('sse-stream', 'SSE stream', stream('http'), { ratio: 10 }),
   rate('http-echo', 'HTTP, server saturated', calls('http', 'echo'), { ...raw, ratio: 0.95 }),
+  rate('dates-http', 'HTTP with dates, server saturated', calls('http', 'datedOrder'), { ...raw, ratio: 0.95 }),
   rate('http-batch', 'HTTP, 64 in flight from one client, batching on', calls('batch', 'echo'), { ratio: 2 }),
 
   rate('http-nested', 'HTTP, nested object, server saturated', calls('http', 'order'), raw),
-  rate('dates-ws', 'Dates: ws, nested object, 64 in flight', calls('ws', 'datedOrder')),
   rate('dates-stream', 'Dates: ws stream', stream('ws', 'datedCount')),
-  rate('dates-http', 'Dates: HTTP, server saturated', calls('http', 'datedOrder'), raw),
   rate('durable-echo', 'Durable: small echo, 64 in flight', calls('durable', 'echo')),
   rate('durable-nested', 'Durable: nested object, 64 in flight', calls('durable', 'order')),
   rate('durable-serial', 'Durable: one call at a time', calls('durable', 'echo', 1)),
@@ -115,5 +116,5 @@ export const MEASURES: Measure[] = [
   cost('types', 'Types of 500 procedures, all called', [TARGETS.instantiations, 'instantiations'], ({ contenders }) =>
     smallestWins(contenders, countInstantiations),
   ),
-  cost('start-up', 'Start-up with 500 procedures, beyond the schemas', [200, 'ms'], measureStartUp),
+  cost('start-up', 'Start-up with 500 procedures, beyond the schemas', [65, 'ms'], measureStartUp),
 ]

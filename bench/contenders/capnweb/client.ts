@@ -5,6 +5,7 @@ import type { Procedures } from './worker.ts'
 export function connect(route: Route): Client {
   const socket = usesSocket(route) ? new route.WebSocket(socketUrl(route)) : undefined
   let session: RpcStub<Procedures> | undefined = socket && newWebSocketRpcSession<Procedures>(socket)
+  const account = route.token ? session?.signIn(route.token) : undefined
 
   /** An HTTP session is one request, which takes the calls made in its turn of the event loop. */
   function openBatch(): RpcStub<Procedures> {
@@ -14,7 +15,7 @@ export function connect(route: Route): Client {
   }
 
   return {
-    call: (name, params) => (session ?? openBatch())[name](params),
+    call: (name, params) => (account ?? session ?? openBatch())[name](params),
     async stream(name, to, onEvent) {
       const reader = ((await (session ?? openBatch())[name]({ to })) as ReadableStream).getReader()
       for (let next = await reader.read(); !next.done; next = await reader.read()) onEvent(next.value)

@@ -1,5 +1,6 @@
 import { newWorkersRpcResponse, RpcTarget } from 'capnweb'
 import { Count, DatedEvent, DatedOrder, Echo, Order } from '../../api/compiled.ts'
+import { findUser } from '../../api/users.ts'
 import { EVENTS } from '../../api/values.ts'
 import { type Env, notFound, toObject } from '../sockets.ts'
 
@@ -8,7 +9,27 @@ function streamOf(to: number, eventOf: (n: number) => unknown): ReadableStream {
   return new ReadableStream({ pull: (events) => (++n > to ? events.close() : events.enqueue(eventOf(n))) })
 }
 
+/** Its calls have neither headers nor middleware, so the token comes once, and each method checks it. */
+class Account extends RpcTarget {
+  readonly #token: string
+
+  constructor(token: string) {
+    super()
+    this.#token = token
+  }
+
+  async signedEcho(params: unknown): Promise<unknown> {
+    const user = await findUser(this.#token)
+    if (!user) throw new Error('Sign in first')
+    return { ...Echo.parse(params), user }
+  }
+}
+
 class Procedures extends RpcTarget {
+  signIn(token: string): Account {
+    return new Account(token)
+  }
+
   echo(params: unknown): unknown {
     return Echo.parse(params)
   }

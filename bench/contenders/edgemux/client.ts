@@ -9,6 +9,7 @@ export function connect(route: Route): Client {
     transport: usesSocket(route) ? 'ws' : 'http',
     batch: route.transport === 'batch',
     WebSocket: route.WebSocket,
+    ...(route.token && { headers: () => ({ authorization: route.token }) }),
     // Where the socket fails, the client falls back to HTTP, which would then be measured in its place.
     ...(usesSocket(route) && { fetch: () => Promise.reject(new Error('The socket did not open')) }),
   })

@@ -28,7 +28,7 @@ function overSocket(route: Route): Client {
   const send = (name: string, params: unknown, onEvent?: Pending['onEvent']): Promise<unknown> =>
     new Promise((resolve, reject) => {
       pending.set(++lastId, { resolve, reject, onEvent })
-      const frame = JSON.stringify({ id: lastId, name, params })
+      const frame = JSON.stringify({ id: lastId, name, params, token: route.token })
       if (socket.readyState) socket.send(frame)
       else void opened.then(() => socket.send(frame))
     })

@@ -1,6 +1,7 @@
 // No library: the same validation, and one JSON message a frame or a chunk.
 import { DurableObject } from 'cloudflare:workers'
 import { Count, DatedEvent, DatedOrder, Echo, JsonDatedOrder, Order, Post } from '../../api/compiled.ts'
+import { findUser } from '../../api/users.ts'
 import { EVENTS } from '../../api/values.ts'
 import { type Env, notFound, toObject, upgrade } from '../sockets.ts'
 
@@ -14,8 +15,23 @@ const calls: Handlers<unknown> = {
 
 const streams: Handlers<number> = { count: EVENTS.count, datedCount: (n) => DatedEvent.parse(EVENTS.datedCount(n)) }
 
+async function signedEcho(token: unknown, params: unknown): Promise<object> {
+  const user = await findUser(token)
+  if (!user) throw new Error('Sign in first')
+  return { ...Echo.parse(params), user }
+}
+
+async function answerLater(socket: WebSocket, id: number, result: Promise<unknown>): Promise<void> {
+  try {
+    socket.send(JSON.stringify({ id, result: await result }))
+  } catch (error) {
+    socket.send(JSON.stringify({ id, error: String(error) }))
+  }
+}
+
 function answer(socket: WebSocket, frame: string, handlers: Handlers<unknown>): void {
-  const { id, name, params } = JSON.parse(frame)
+  const { id, name, params, token } = JSON.parse(frame)
+  if (name === 'signedEcho') return void answerLater(socket, id, signedEcho(token, params))
   try {
     const eventOf = streams[name]
     const to = eventOf ? Count.parse(params).to : 0

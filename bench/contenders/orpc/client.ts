@@ -13,8 +13,12 @@ function httpLinkOf({ origin, transport }: Route): HttpLink<object> {
 }
 
 export function connect(route: Route): Client {
-  const websocket = usesSocket(route) ? new route.WebSocket(socketUrl(route)) : undefined
-  const client: RouterClient<Router> = createORPCClient(websocket ? new SocketLink({ websocket }) : httpLinkOf(route))
+  const { token } = route
+  const websocket = usesSocket(route) ? new route.WebSocket(socketUrl(route, token ? '/signed' : '/rpc')) : undefined
+  const headers = token ? () => ({ authorization: token }) : {}
+  const client: RouterClient<Router> = createORPCClient(
+    websocket ? new SocketLink({ websocket, headers }) : httpLinkOf(route),
+  )
   return {
     call: (name, params) => client[name](params as never),
     async stream(name, to, onEvent) {

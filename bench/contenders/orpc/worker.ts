@@ -1,15 +1,23 @@
 import { DurableObject } from 'cloudflare:workers'
-import { os } from '@orpc/server'
+import { ORPCError, os } from '@orpc/server'
 import { RPCHandler as HttpHandler } from '@orpc/server/fetch'
 import { BatchHandlerPlugin } from '@orpc/server/plugins'
 import { RPCHandler as SocketHandler } from '@orpc/server/websocket'
 import { Count, DatedEvent, DatedOrder, Echo, Order } from '../../api/compiled.ts'
+import { findUser } from '../../api/users.ts'
 import { EVENTS } from '../../api/values.ts'
 import { type Env, notFound, toObject, upgrade } from '../sockets.ts'
 import { serve } from './serve.ts'
 
+const signedIn = os.$context<{ token?: unknown }>().use(async ({ context, next }) => {
+  const user = await findUser(context.token)
+  if (!user) throw new ORPCError('UNAUTHORIZED')
+  return next({ context: { user } })
+})
+
 const router = {
   echo: os.input(Echo).handler(({ input }) => input),
+  signedEcho: signedIn.input(Echo).handler(async ({ input, context }) => ({ ...input, user: context.user })),
   order: os.input(Order).handler(({ input }) => input),
   datedOrder: os
     .input(DatedOrder)
@@ -30,6 +38,20 @@ const hibernating = new SocketHandler(router)
 // A handler of its own, so that single calls do not pay for the plugin.
 const batching = new HttpHandler(router, { plugins: [new BatchHandlerPlugin({ maxSize: 64 })] })
 
+// Likewise. Its plugin for request headers would build a `Headers` for each call, where this reads the one header.
+const signed = new SocketHandler(router, {
+  rootInterceptors: [
+    ({ next, ...options }) => next({ ...options, context: { token: options.request.headers.authorization } }),
+  ],
+})
+
+function serveSigned(): Response {
+  return upgrade((socket) => {
+    socket.accept()
+    signed.upgrade(socket)
+  })
+}
+
 async function serveBatch(request: Request): Promise<Response> {
   return (await batching.handle(request, { prefix: '/batch' })).response ?? notFound()
 }
@@ -49,6 +71,9 @@ export class Sockets extends DurableObject {
 }
 
 export default {
-  fetch: (request: Request, env: Env) =>
-    toObject(request, env) ?? (request.url.includes('/batch/') ? serveBatch(request) : plain.fetch(request)),
+  fetch(request: Request, env: Env) {
+    if (request.url.includes('/batch/')) return serveBatch(request)
+    if (request.url.includes('/signed/')) return serveSigned()
+    return toObject(request, env) ?? plain.fetch(request)
+  },
 }

@@ -10,17 +10,26 @@ interface Observer {
   onComplete(): void
 }
 
-/** The procedures of both routers. */
+/** The procedures of all its routers. */
 type Procedures = Record<CallName, { mutate(params: unknown): Promise<unknown> }> &
   Record<StreamName, { subscribe(params: unknown, observer: Observer): unknown }>
 
 const clientOf = (link: unknown): Procedures => createTRPCClient({ links: [link as never] }) as never
 
+function baseOf({ dates, token }: Route): string {
+  if (dates) return '/dated'
+  return token ? '/signed' : '/rpc'
+}
+
 export function connect(route: Route): Client {
-  const base = route.dates ? '/dated' : '/rpc'
+  const base = baseOf(route)
   const options: { url: string } = { url: route.origin + base, ...(route.dates && { transformer }) }
   const socket = usesSocket(route)
-    ? createWSClient({ url: socketUrl(route, base), WebSocket: route.WebSocket as never })
+    ? createWSClient({
+        url: socketUrl(route, base),
+        WebSocket: route.WebSocket as never,
+        ...(route.token && { connectionParams: { token: route.token } }),
+      })
     : undefined
   const overHttp = route.transport === 'batch' ? httpBatchLink : httpLink
   const calls = clientOf(socket ? wsLink({ ...options, client: socket }) : overHttp(options))

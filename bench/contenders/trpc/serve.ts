@@ -24,8 +24,9 @@ function asNodeSocket(socket: WebSocket): object {
 export function serve(
   router: AnyTRPCRouter,
   endpoint = '/rpc',
+  socketOptions: object = {},
 ): { fetch(request: Request): Promise<Response> | Response } {
-  const onConnection = getWSConnectionHandler({ router } as never)
+  const onConnection = getWSConnectionHandler({ router, ...socketOptions } as never)
   return {
     fetch(req) {
       if (!req.headers.has('upgrade')) return fetchRequestHandler({ endpoint, req, router })

@@ -1,5 +1,7 @@
-import { initTRPC } from '@trpc/server'
+import { initTRPC, TRPCError } from '@trpc/server'
+import type { CreateWSSContextFnOptions } from '@trpc/server/adapters/ws'
 import { Count, DatedEvent, DatedOrder, Echo, Order } from '../../api/compiled.ts'
+import { findUser } from '../../api/users.ts'
 import { EVENTS } from '../../api/values.ts'
 import { type Env, toObject } from '../sockets.ts'
 import { serve } from './serve.ts'
@@ -26,8 +28,27 @@ const datedRouter = d.router({
   }),
 })
 
+// Its socket has no headers for a call, so the token comes once, with the connection.
+const s = initTRPC.context<{ token: string | undefined }>().create({ isDev: false })
+const signedIn = s.procedure.use(async ({ ctx, next }) => {
+  const user = await findUser(ctx.token)
+  if (!user) throw new TRPCError({ code: 'UNAUTHORIZED' })
+  return next({ ctx: { user } })
+})
+const signedRouter = s.router({
+  signedEcho: signedIn.input(Echo).mutation(async ({ input, ctx }) => ({ ...input, user: ctx.user })),
+})
+
 const plain = serve(plainRouter)
 const dated = serve(datedRouter, '/dated')
+const signed = serve(signedRouter, '/signed', {
+  createContext: ({ info }: CreateWSSContextFnOptions) => ({ token: info.connectionParams?.token }),
+})
+
+function serverOf({ url }: Request): typeof plain {
+  if (url.includes('/dated/')) return dated
+  return url.includes('/signed/') ? signed : plain
+}
 
 /** tRPC keeps a connection's state in memory, so this object cannot hibernate. */
 export class Sockets {
@@ -37,6 +58,5 @@ export class Sockets {
 }
 
 export default {
-  fetch: (request: Request, env: Env) =>
-    toObject(request, env) ?? (request.url.includes('/dated/') ? dated : plain).fetch(request),
+  fetch: (request: Request, env: Env) => toObject(request, env) ?? serverOf(request).fetch(request),
 }
