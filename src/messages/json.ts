@@ -7,56 +7,86 @@ export function isPlain(value: object): boolean {
 /** What to call a value in a message, without quoting what it holds. */
 export const kindOf = (value: object): string => `an instance of ${value.constructor?.name || 'a class'}`
 
+/** Takes an instance of a class out of a value, to be carried in another way. Returns false to have it refused. */
+export type Takes = (instance: object, path: readonly string[]) => boolean
+
+function refuse(what: string, path: readonly string[]): never {
+  throw new TypeError(`JSON cannot hold ${what} at "${path.join('.')}": send plain data`)
+}
+
 /**
- * The first part of a value that `JSON.stringify` would change without a word, followed by the keys that lead to it.
- * Both ends refuse such values here alone.
+ * The value with its dates and bigints as text, since one of them makes `JSON.stringify` several times slower on all the
+ * rest. It copies only what holds one. Both ends refuse here alone what JSON would change without a word.
  */
-function findLoss(value: unknown): [what: string, ...path: string[]] | undefined {
-  if (typeof value === 'number' || value instanceof Date) return Number.isFinite(+value) ? undefined : [`${value}`]
-  if (typeof value !== 'object' || !value || typeof (value as Date).toJSON === 'function') return undefined
-  if (Array.isArray(value)) {
-    for (let at = 0; at < value.length; at++) {
-      const loss = findLoss(value[at])
-      if (loss) return within(`${at}`, loss)
-    }
-  } else if (isPlain(value)) {
-    for (const key in value) {
-      const loss = findLoss(value[key as never])
-      if (loss) return within(key, loss)
-    }
-  } else return [kindOf(value)]
-  return undefined
-}
-
-const within = (key: string, [what, ...path]: [string, ...string[]]): [string, ...string[]] => [what, key, ...path]
-
-/** Whether `stringify` would change a value. For one that holds itself, it throws what `stringify` does. */
-export function hasLoss(value: unknown): boolean {
-  try {
-    return !!findLoss(value)
-  } catch (error) {
-    stringify(value)
-    throw error
+function toPlain(value: unknown, path: string[], takes: Takes | undefined): unknown {
+  if (typeof value === 'number') return Number.isFinite(value) ? value : refuse(`${value}`, path)
+  if (typeof value === 'bigint') return 'toJSON' in BigInt.prototype ? value : `${value}`
+  if (typeof value !== 'object' || !value) return value
+  if (value instanceof Date) {
+    if (Number.isNaN(value.getTime())) refuse(`${value}`, path)
+    return value.toJSON === Date.prototype.toJSON ? value.toISOString() : value
   }
+  if (typeof (value as Date).toJSON === 'function') return value
+  if (Array.isArray(value)) return itemsToPlain(value, path, takes)
+  if (isPlain(value)) return fieldsToPlain(value as Record<string, unknown>, path, takes)
+  return takes?.(value, path) ? null : refuse(kindOf(value), path)
 }
 
-export function stringify(value: unknown): string | undefined {
+const isWrittenAsIs = (value: unknown): boolean =>
+  typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value)
+
+function itemsToPlain(items: unknown[], path: string[], takes: Takes | undefined): unknown[] {
+  let copy: unknown[] | undefined
+  for (let at = 0; at < items.length; at++) {
+    const item = items[at]
+    if (isWrittenAsIs(item)) continue
+    path.push(`${at}`)
+    const plain = toPlain(item, path, takes)
+    path.pop()
+    if (plain === item) continue
+    copy ??= [...items]
+    copy[at] = plain
+  }
+  return copy ?? items
+}
+
+function fieldsToPlain(fields: Record<string, unknown>, path: string[], takes: Takes | undefined): object {
+  let copy: Record<string, unknown> | undefined
+  for (const key in fields) {
+    const field = fields[key]
+    if (isWrittenAsIs(field) || !Object.hasOwn(fields, key)) continue
+    path.push(key)
+    const plain = toPlain(field, path, takes)
+    path.pop()
+    if (plain === field) continue
+    copy ??= { ...fields }
+    copy[key] = plain
+  }
+  return copy ?? fields
+}
+
+function stringify(value: unknown): string | undefined {
   try {
-    // A replacer makes stringify several times slower, so it is kept for the values that need one.
     return JSON.stringify(value)
   } catch {
+    // What a `toJSON` gives may hold a bigint.
     return JSON.stringify(value, (_key, inner) => (typeof inner === 'bigint' ? `${inner}` : inner))
   }
 }
 
-/**
- * Writes a body: dates as RFC 3339, bigints as decimal strings. Throws rather than change a value. `isRebuilt` says that
- * a schema has made every object in it, which spares most values a second walk.
- */
-export function writeJson(value: unknown, isRebuilt = false): string | undefined {
-  const json = stringify(value)
-  const loss = !isRebuilt || json?.includes('null') ? findLoss(value) : undefined
-  if (!loss) return json
-  const [what, ...path] = loss
-  throw new TypeError(`JSON cannot hold ${what} at "${path.join('.')}": send plain data`)
+/** Writes a body: dates as RFC 3339, bigints as decimal strings. Throws rather than change a value. */
+export function writeJson(value: unknown, takes?: Takes): string | undefined {
+  try {
+    return stringify(toPlain(value, [], takes))
+  } catch (error) {
+    // A value that holds itself overflows the stack, and `JSON.stringify` says so better.
+    if (!(error instanceof TypeError)) stringify(value)
+    throw error
+  }
+}
+
+/** As `writeJson`, with no walk, for plain objects that hold no date or bigint. A number that JSON lacks shows as `null`. */
+export function writePlainJson(value: unknown): string | undefined {
+  const json = JSON.stringify(value)
+  return json?.includes('null') ? writeJson(value) : json
 }

@@ -13,7 +13,11 @@ export const EXPECTED: Record<Leaf, string> = {
   bigint: 'Expected an integer as a string of at most 1,000 digits, such as "9007199254740993"',
 }
 
+/** What `toISOString` writes, on a day that every month has. Most times are such, and need no further check. */
+const USUAL_TIME = /^\d{4}-(0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])T([01]\d|2[0-3]):[0-5]\d:[0-5]\d\.\d{3}Z$/
+
 function readTime(text: string): Date | undefined {
+  if (USUAL_TIME.test(text)) return new Date(text)
   const [, year, month, day] = TIME.exec(text) ?? []
   if (!day) return undefined
   // `Date` rolls 30 February over into March.

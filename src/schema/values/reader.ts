@@ -34,13 +34,16 @@ export type Reader = (raw: RawParams, maxDepth: number) => unknown
 
 const LARGE = 16_384
 
+/** Counts up to a little past `most`. */
+function countOf(char: string, text: string, most: number): number {
+  let count = 0
+  for (let at = text.indexOf(char); at >= 0 && count <= most; at = text.indexOf(char, at + 1)) count++
+  return count
+}
+
 function isTooDeep(json: string, maxDepth: number): boolean {
   if (json.length <= maxDepth * 2) return false
-  let openers = 0
-  for (const opener of '[{') {
-    for (let at = json.indexOf(opener); at >= 0 && openers <= maxDepth; at = json.indexOf(opener, at + 1)) openers++
-  }
-  if (openers <= maxDepth) return false
+  if (countOf('[', json, maxDepth) + countOf('{', json, maxDepth) <= maxDepth) return false
 
   let depth = 0
   let inString = false

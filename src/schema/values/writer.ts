@@ -1,7 +1,7 @@
 import { type WithFiles, writeBody } from '../../messages/files/detach.ts'
 import { TYPES } from '../../messages/headers.ts'
 import type { Hint } from '../../messages/hint.ts'
-import { writeJson } from '../../messages/json.ts'
+import { writeJson, writePlainJson } from '../../messages/json.ts'
 import type { MessageHeaders } from '../../messages/message.ts'
 import { hintsOf } from '../hints/hints.ts'
 import { contains, type Shape } from '../shapes/shape.ts'
@@ -51,8 +51,8 @@ export const createResultWriter = (schema: Schema | undefined, what: string): Re
 function writerOf<Body>(
   schema: Schema | undefined,
   what: string,
-  toBody: (value: unknown, isRebuilt?: boolean) => Body,
-): Writer<Body> {
+  toBody: (value: unknown) => Body,
+): Writer<Body | Written> {
   if (!schema) return { headers: undefined, hints: undefined, write: (value) => toBody(checkIsData(value)) }
   const validate = validatorOf(schema)
   const shape = shapeOf(schema, 'output')
@@ -60,11 +60,11 @@ function writerOf<Body>(
   const hints = shape && hintsOf(shape)
   const checkTypes = shape && createTypeCheck(shape)
   const readBytes = shape && createBytesReader(shape)
-  const rebuilt = isRebuilt(schema, shape)
+  const write = !hints && isRebuilt(schema, shape) ? writePlainJson : toBody
 
-  function finish(verdict: Verdict): Body {
+  function finish(verdict: Verdict): Body | Written {
     if (verdict.issues) throw new TypeError(`Invalid ${what}: ${summarize(issuesOf(verdict.issues))}`)
-    const json = toBody(readBytes ? readBytes(verdict.value) : verdict.value, rebuilt)
+    const json = write(readBytes ? readBytes(verdict.value) : verdict.value)
     checkTypes?.(verdict.value)
     return json
   }
