@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { createClient } from '../../src/client/index.ts'
-import type { Load } from './loads.ts'
+import type { router } from './app/worker.ts'
+import type { Load } from './loads/load.ts'
 import type { Server } from './server.ts'
 import { startTrial, type Trial } from './trial.ts'
-import type { router } from './worker.ts'
 
 /** Milliseconds that a load may run, and that the server may then take to release its connections. */
 const RUN_LIMIT = 180_000
@@ -14,8 +14,11 @@ export interface Sides {
   server: number
 }
 
-export interface Measurement extends Pick<Trial, 'cuts' | 'cutOff' | 'firstError'> {
+export interface Measurement extends Pick<Trial, 'cuts' | 'cutOff' | 'firstError' | 'notes'> {
   faults: Record<string, number>
+  /** What the stand-ins saw: subrequests that were refused or had to wait, and the longest chain of requests. */
+  limits: { refused: number; queued: number; deepest: number }
+  seconds: number
   /** In seconds. */
   cpu: Sides
   /** Bytes after a collection, with the connections open and once they have closed. */
@@ -45,10 +48,12 @@ export async function measure(server: Server, load: Load, size: number): Promise
   const openBefore = await control.open()
   const trial = await startTrial(server.origin)
   const before = cpuOf(server)
+  const start = performance.now()
   const overdue = sleep(RUN_LIMIT, 1, { ref: false })
-  const late = await Promise.race([load.run(trial, size).then(() => 0), overdue])
+  const late = await Promise.race([trial.settle(load.run(trial, size)).then(() => 0), overdue])
   const cpu = less(cpuOf(server), before)
-  const { cuts, cutOff, firstError } = trial
+  const seconds = (performance.now() - start) / 1000
+  const { cuts, cutOff, firstError, notes } = trial
   const faults = { ...trial.faults, late, unreleased: 0 }
   const heapOpen = await heapOf(server)
 
@@ -58,6 +63,7 @@ export async function measure(server: Server, load: Load, size: number): Promise
     await sleep(200)
     faults.unreleased = (await control.open()) - openBefore
   } while (faults.unreleased && Date.now() < deadline)
-  faults.repeated += await control.takeRepeated()
-  return { faults, cuts, cutOff, firstError, cpu, heapOpen, heapClosed: await heapOf(server) }
+  const { repeated, reported, tooDeep, ...limits } = await control.takeCounts()
+  Object.assign(faults, { repeated: faults.repeated + repeated, reported, 'too deep': tooDeep })
+  return { faults, limits, seconds, cuts, cutOff, firstError, notes, cpu, heapOpen, heapClosed: await heapOf(server) }
 }

@@ -1,7 +1,9 @@
 // npm run soak [-- --scale 0.1 --only calls]
 import { parseArgs } from 'node:util'
-import { LOADS, type Load } from './loads.ts'
-import { less, type Measurement, measure, type Sides } from './measure.ts'
+import { LOADS } from './loads/index.ts'
+import type { Load } from './loads/load.ts'
+import { less, type Measurement, measure } from './measure.ts'
+import { print, printTable, type Result } from './print.ts'
 import { startServer } from './server.ts'
 
 /** Ten times the size may cost this many times the CPU. Quadratic growth would cost a hundred. */
@@ -17,16 +19,6 @@ const loads = LOADS.filter(({ name }) => name.includes(values.only ?? ''))
 if (!(scale >= 0.01 && scale <= 1)) throw new Error('--scale is a number from 0.01 to 1')
 if (!loads.length) throw new Error(`--only is part of a name: ${LOADS.map(({ name }) => name).join('; ')}`)
 
-const both = ({ client, server }: Sides, unit: number): string =>
-  `client ${(client / unit).toFixed(2)}, server ${(server / unit).toFixed(2)}`
-
-function print(size: number, { faults, cuts, cutOff, cpu, heapOpen, heapClosed, firstError }: Measurement): void {
-  const counts = Object.entries(faults).map(([fault, count]) => `${count} ${fault}`)
-  console.log(`  ${size.toLocaleString('en')}: ${counts.join(', ')}; ${cuts} links cut, with ${cutOff} calls`)
-  console.log(`    CPU s: ${both(cpu, 1)}; heap MB open: ${both(heapOpen, 1e6)}; closed: ${both(heapClosed, 1e6)}`)
-  if (firstError) console.log('    first error:', firstError)
-}
-
 function missesOf({ steady }: Load, tenth: Measurement, whole: Measurement): string[] {
   const misses: string[] = []
   const gains = { closed: less(whole.heapClosed, tenth.heapClosed), open: less(whole.heapOpen, tenth.heapOpen) }
@@ -40,6 +32,7 @@ function missesOf({ steady }: Load, tenth: Measurement, whole: Measurement): str
 }
 
 const misses: string[] = []
+const results: Result[] = []
 for (const load of loads) {
   console.log(load.name)
   // A server of its own, so that no load collects what another left.
@@ -50,10 +43,11 @@ for (const load of loads) {
     for (const share of [0.1, 0.1, 1]) {
       const size = Math.ceil(load.size * scale * share)
       const run = await measure(server, load, size)
-      if (runs.push(run) > 1) print(size, run)
+      if (runs.push(run) > 1 || run.firstError) print(size, run)
       for (const [fault, count] of Object.entries(run.faults)) if (count) misses.push(`${load.name}: ${count} ${fault}`)
     }
     const [, tenth, whole] = runs as [Measurement, Measurement, Measurement]
+    results.push({ name: load.name, tenth, whole })
     misses.push(...missesOf(load, tenth, whole).map((miss) => `${load.name}: ${miss}`))
     if (server.logs.length) console.log(`  ${server.logs.length} lines logged, the first: ${server.logs[0]}`)
   } finally {
@@ -61,6 +55,7 @@ for (const load of loads) {
   }
 }
 
+printTable(results)
 console.log(
   misses.length ? `\nMissed:\n${misses.join('\n')}` : '\nNothing was lost, heaps are flat and cost is linear.',
 )

@@ -46,8 +46,12 @@ export async function memoryOf(url: string): Promise<Memory> {
 export async function startServer(): Promise<Server> {
   const children: ChildProcess[] = []
   subscribe('child_process', (message) => children.push((message as { process: ChildProcess }).process))
-  const options = { objects: { SOCKETS: 'Sockets', TOPICS: 'TopicObject' }, inspectorPort: 0 }
-  const { miniflare, origin, logs, stop } = await startWorker('bench/soak/worker.ts', options)
+  const options = {
+    objects: { SOCKETS: 'Sockets', TOPICS: 'Topics', SHEETS: 'Sheets' },
+    serviceBindings: { BACKEND: { name: 'app', entrypoint: 'Backend' } },
+    inspectorPort: 0,
+  }
+  const { miniflare, origin, logs, stop } = await startWorker('bench/soak/app/worker.ts', options)
   const { pid } = children.findLast(({ spawnfile }) => spawnfile.includes('workerd')) as ChildProcess
   const inspector = new URL('/core:user:app', await miniflare.getInspectorURL()).href
 

@@ -4,10 +4,11 @@ import { type Client, createClient } from '../../src/client/index.ts'
 import { RpcError } from '../../src/index.ts'
 import { startRelay } from '../../test/support/relay.ts'
 import { seeded } from '../../test/support/seeded.ts'
-import type { router } from './worker.ts'
+import type { router } from './app/worker.ts'
 
 export const WAYS = ['worker', 'durable', 'http'] as const
-export type Way = (typeof WAYS)[number]
+/** `retiring` is a Worker socket with `retireAfter`. */
+export type Way = (typeof WAYS)[number] | 'retiring'
 export type SoakClient = Client<typeof router>
 
 interface Relay {
@@ -30,6 +31,8 @@ export class Trial {
   /** Calls that failed because their link was cut, as they should. */
   cutOff = 0
   firstError: unknown
+  /** Figures of this load alone. */
+  readonly notes: string[] = []
   readonly #origin: string
   readonly #relay: Relay
   readonly #clients: SoakClient[] = []
@@ -46,7 +49,7 @@ export class Trial {
     const baseUrl = `${spared ? this.#origin : this.#relay.origin}/rpc`
     const client = createClient<typeof router>({
       baseUrl,
-      wsConnectionUrl: `${baseUrl}/${way === 'durable' ? 'durable' : 'ws'}`,
+      wsConnectionUrl: `${baseUrl}/${way === 'http' ? 'worker' : way}`,
       transport: way === 'http' ? 'http' : 'ws',
       WebSocket: PlainSocket,
       backoff: { min: 10, max: 200 },
@@ -66,17 +69,37 @@ export class Trial {
     if (link) this.cuts++
   }
 
-  /** Waits for a call and checks its result. */
-  async call<T>(result: Promise<T>, isRight: (result: T) => boolean): Promise<void> {
+  /** Waits for a call and checks its result. Answers `false` if it was cut off. */
+  async call<T>(result: Promise<T>, isRight: (result: T) => boolean): Promise<boolean> {
     this.faults.unsettled++
     try {
-      if (!isRight(await result)) this.#wrong('A wrong result')
+      this.check(isRight(await result), 'A wrong result')
     } catch (error) {
-      if (error instanceof RpcError && (error.reason === 'connection' || error.reason === 'unreachable')) this.cutOff++
-      else this.#wrong(error)
+      if (error instanceof RpcError && (error.reason === 'connection' || error.reason === 'unreachable')) {
+        this.cutOff++
+        return false
+      }
+      this.#wrong(error)
     } finally {
       this.faults.unsettled--
     }
+    return true
+  }
+
+  /** Waits for work that has to succeed however links are cut. */
+  async settle<T>(work: Promise<T>): Promise<T | undefined> {
+    this.faults.unsettled++
+    try {
+      return await work
+    } catch (error) {
+      return void this.#wrong(error)
+    } finally {
+      this.faults.unsettled--
+    }
+  }
+
+  check(holds: boolean, otherwise: string): void {
+    if (!holds) this.#wrong(otherwise)
   }
 
   /** Reads the events 1 to `count`, and leaves the stream open. Each counts as lost until it has come. */

@@ -1,31 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { type SoakClient, type Trial, WAYS, type Way } from './trial.ts'
+import { type SoakClient, type Trial, WAYS, type Way } from '../trial.ts'
+import { inBatches, type Load, nameOf, PATIENT, times } from './load.ts'
 
-export interface Load {
-  name: string
-  /** At full scale. */
-  size: number
-  /** Whether it has the same connections at any size, so that its heap must be flat while they are open too. */
-  steady: boolean
-  run(trial: Trial, size: number): Promise<unknown>
-}
-
-const times = <T>(count: number, make: (at: number) => T): T[] => Array.from({ length: count }, (_, at) => make(at))
 const socketAt = (at: number): Way => (at % 2 ? 'durable' : 'worker')
 
-/** A stream gives up after three failures before its start, and cuts can cause that many. */
-const PATIENT = { retry: 100 }
-
-/** Opens connections a hundred at a time, which a listening socket's backlog holds. */
-async function inBatches<T>(count: number, open: (at: number) => Promise<T>): Promise<T[]> {
-  const opened: T[] = []
-  for (let from = 0; from < count; from += 100) {
-    opened.push(...(await Promise.all(times(Math.min(100, count - from), (at) => open(from + at)))))
-  }
-  return opened
-}
-
-function echo(trial: Trial, client: SoakClient, n: number, transport: 'ws' | 'http' = 'ws'): Promise<void> {
+function echo(trial: Trial, client: SoakClient, n: number, transport: 'ws' | 'http' = 'ws'): Promise<boolean> {
   return trial.call(client.echo({ n }, { transport }), (result) => result.n === n)
 }
 
@@ -68,7 +47,7 @@ const calls: Load = {
 
 /** One stream that is cut, then one that is spared. */
 const stream = (way: Way): Load => ({
-  name: `events, ${way === 'http' ? 'SSE' : `${way} socket`}`,
+  name: `events, ${nameOf(way)}`,
   size: 1_000_000,
   steady: true,
   async run(trial, size) {
@@ -90,7 +69,7 @@ const subscribers: Load = {
       while (events.lastEventId === undefined && !trial.firstError) await sleep(10)
       return { read }
     })
-    const publisher = trial.connect('worker', { spared: true })
+    const publisher = trial.connect('retiring', { spared: true })
     for (let n = 1; n <= 200; n++) await trial.call(publisher.publish({ room, n }), (id) => id === `${n}`)
     await Promise.all(readers.map(({ read }) => read))
   },
@@ -112,4 +91,4 @@ const body: Load = {
   },
 }
 
-export const LOADS = [sockets, calls, ...WAYS.map(stream), subscribers, body]
+export const TRAFFIC = [sockets, calls, ...WAYS.map(stream), subscribers, body]

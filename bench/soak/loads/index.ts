@@ -1,0 +1,16 @@
+import { fileCalls, fileEvents } from './files.ts'
+import { inbound } from './inbound.ts'
+import { rallies, subrequests } from './limits.ts'
+import { views } from './rooms.ts'
+import { TRAFFIC } from './traffic.ts'
+
+export const LOADS = [
+  ...TRAFFIC,
+  subrequests,
+  rallies,
+  inbound('worker'),
+  inbound('durable'),
+  fileCalls,
+  fileEvents,
+  views,
+]
