@@ -215,8 +215,9 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
   }
 
   /** Fails it for what its caller sent while it ran. No declared error is waited for, so nothing can answer first. */
-  refuse(error: unknown): void {
+  refuse(thrown: unknown): void {
     if (this.ended) return
+    const error = this.#heedBudget(thrown)
     this.inbound?.stop({ error })
     this.#failWith(failureOf(error, this.settings, this.#site), error)
     this.abort()
@@ -226,19 +227,23 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
     this.#end('success')
   }
 
-  fail(error: unknown): void {
+  fail(thrown: unknown): void {
     // Whatever was reading a body that broke off fails too, with an error of its own making.
-    if (this.ended) return void (this.requestBody?.isBroken || this.#report(error))
-    if (isOutOfSubrequests(error)) {
-      this.caller['~outOfSubrequests']?.(this.request.id)
-      // Opened again, a stream is in another invocation.
-      if (this.#pump) error = new Interruption('Out of subrequests: reopen the stream', { cause: error })
-    }
+    if (this.ended) return void (this.requestBody?.isBroken || this.#report(thrown))
+    const error = this.#heedBudget(thrown)
     const code = deliberateCodeOf(error)
     const writer = code !== undefined && this.entry.errors.get(code)
     const failWith = (failure: Failure): void => this.#failWith(failure, error)
     if (!writer) failWith(failureOf(error, this.settings, this.#site))
     else void declaredFailureOf(error, writer, this.settings, this.#site).then(failWith)
+  }
+
+  /** Tells the caller if its invocation is out of subrequests, and returns the error that the call is to fail with. */
+  #heedBudget(error: unknown): unknown {
+    if (!isOutOfSubrequests(error)) return error
+    this.caller['~outOfSubrequests']?.(this.request.id)
+    // Opened again, a stream is in another invocation.
+    return this.#pump ? new Interruption('Out of subrequests: reopen the stream', { cause: error }) : error
   }
 
   #failWith(failure: Failure, error: unknown): void {
