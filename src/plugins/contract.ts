@@ -9,7 +9,8 @@ type Node = ContractEntry | ContractGroup
 function isEntry(node: Node): node is ContractEntry {
   const isOption = (value: unknown): boolean => typeof value !== 'object' || Array.isArray(value) || isSchema(value)
   const [code = ''] = Object.keys(node.errors ?? {})
-  return !Object.keys(node).length || Object.values(node).some(isOption) || /^\d+$/.test(code)
+  const hasBody = typeof (node as ContractEntry).body?.maxBytes === 'number'
+  return !Object.keys(node).length || hasBody || Object.values(node).some(isOption) || /^\d+$/.test(code)
 }
 
 /** The entry of a dotted name, if the contract has one. */

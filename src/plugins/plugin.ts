@@ -20,6 +20,8 @@ export interface PluginTypes {
   params: unknown
   /** The result, or one event of a stream. */
   result: unknown
+  /** What a two-way call's `send` takes. */
+  inbound: unknown
   /** What it can fail with, its declared errors included. */
   error: unknown
   /** The names of its transports. */
@@ -30,6 +32,8 @@ export interface PluginTypes {
   stream: unknown
   /** What one with `inbound` gains, which is called with `$open`. Its `error` lacks the declared errors. */
   twoWay: unknown
+  /** What one with `body` gains, which is called with that option. */
+  upload: unknown
   /** What each group gains, and the root. */
   group: unknown
 }
@@ -42,7 +46,9 @@ export interface PluginTypes {
  * const cached: Plugin<Cached> = ({ callable }) => ({ $cached: memoize(callable) })
  */
 export interface Plugin<Types extends PluginTypes = PluginTypes> {
-  (target: PluginTarget): (Types['procedure'] & Types['stream'] & Types['twoWay'] & Types['group'] & object) | undefined
+  (
+    target: PluginTarget,
+  ): (Types['procedure'] & Types['stream'] & Types['twoWay'] & Types['upload'] & Types['group'] & object) | undefined
   readonly '~types'?: Types
 }
 

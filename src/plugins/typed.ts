@@ -1,4 +1,4 @@
-import type { CallError, Client, ProcedureClient, StreamClient, TwoWayClient } from '../client/typed.ts'
+import type { CallError, Client, ProcedureClient, StreamClient, TwoWayClient, UploadClient } from '../client/typed.ts'
 import type { PluginTarget, PluginTypes } from './plugin.ts'
 
 export type AnyPlugin = (target: PluginTarget) => object | undefined
@@ -6,7 +6,7 @@ export type AnyPlugin = (target: PluginTarget) => object | undefined
 /** What something was before any plugin. The compiler cannot infer a procedure's types through added methods. */
 export type Plain<T> = '~plain' extends keyof T ? T['~plain'] : T
 
-type Slot = 'procedure' | 'stream' | 'twoWay' | 'group'
+type Slot = 'procedure' | 'stream' | 'twoWay' | 'upload' | 'group'
 type Marker = `$${string}` | `~${string}`
 
 interface Facts<Params, Result, Errors, Transport, Entry> {
@@ -48,9 +48,16 @@ type Member<T, Callable, Entry, Plugins> = [Extract<keyof Callable, `$${string}`
     ? Apply<T & Mark<Callable>, Plugins, 'procedure', Facts<Params, Result, Errors, Transport, Entry>>
     : Callable extends StreamClient<infer Params, infer Event, infer Errors, infer _Kind, infer Transport>
       ? Apply<T & Mark<Callable>, Plugins, 'stream', Facts<Params, Event, Errors, Transport, Entry>>
-      : Callable extends TwoWayClient<infer Params, infer _Sent, infer Result, infer _Kind, infer Transport>
-        ? Apply<T & Mark<Callable>, Plugins, 'twoWay', Facts<Params, Result, unknown, Transport, Entry>>
-        : T
+      : Callable extends TwoWayClient<infer Params, infer Sent, infer Result, infer _Kind, infer Transport>
+        ? Apply<
+            T & Mark<Callable>,
+            Plugins,
+            'twoWay',
+            Facts<Params, Result, unknown, Transport, Entry> & { inbound: Sent }
+          >
+        : Callable extends UploadClient<infer Params, infer Result, infer Errors>
+          ? Apply<T & Mark<Callable>, Plugins, 'upload', Facts<Params, Result, Errors, 'http', Entry>>
+          : T
 
 type Members<T, Callable, Entry, Plugins> = {
   readonly [K in keyof T]: K extends Marker

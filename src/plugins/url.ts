@@ -28,6 +28,7 @@ type Methods<Params, Entry> = Entry extends undefined ? unknown : UrlMethods<Url
 export interface UrlTypes extends PluginTypes {
   procedure: Methods<this['params'], this['entry']>
   stream: Methods<this['params'], this['entry']>
+  upload: Methods<this['params'], this['entry']>
 }
 
 function segmentOf(value: unknown, what: string): string {
@@ -41,7 +42,7 @@ function segmentOf(value: unknown, what: string): string {
 
 function urlOf(baseUrl: string, target: PluginTarget, params: unknown): string {
   const entry = entryFor('$restUrl', target)
-  const hasQuery = entry.method === 'get' || entry.method === 'delete' || 'body' in entry
+  const hasQuery = entry.method === 'get' || entry.method === 'delete' || !!entry.body
   const keys: string[] = entry.path?.match(/(?<=:)\w+/g) ?? []
   // What goes in a body is not even written, as JSON may be unable to hold it.
   const inUrl = hasQuery ? params : Object.fromEntries(keys.map((key) => [key, Reflect.get(Object(params), key)]))

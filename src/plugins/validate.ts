@@ -7,6 +7,7 @@ import { objectsOf } from '../schema/shapes/shape.ts'
 import { shapeOf } from '../schema/shapes/shape-of.ts'
 import type { Output, Schema, Verdict } from '../schema/standard.ts'
 import { issuesOf, summarize } from '../schema/validation/issues.ts'
+import { createBytesReader } from '../schema/values/bytes.ts'
 import { entryFor, type Plugin, type PluginTypes } from './plugin.ts'
 
 type Validate<Name extends string, Entry, Key extends string> =
@@ -17,14 +18,20 @@ export interface ValidateTypes extends PluginTypes {
   procedure: Validate<'$validateParams', this['entry'], 'params'> &
     Validate<'$validateResult', this['entry'], 'response'>
   stream: Validate<'$validateParams', this['entry'], 'params'> & Validate<'$validateEvent', this['entry'], 'response'>
-  twoWay: this['entry'] extends { stream: true } ? this['stream'] : this['procedure']
+  twoWay: (this['entry'] extends { stream: true } ? this['stream'] : this['procedure']) &
+    Validate<'$validateInbound', this['entry'], 'inbound'>
+  upload: this['procedure']
 }
 
-/** Dates and bigints may also be spelled as JSON spells them, so that what `fetch` got can be checked. */
+const SCHEMAS = { params: 'params', 'inbound event': 'inbound', result: 'response', event: 'response' } as const
+
+/** Dates, bigints and bytes may also be spelled as JSON spells them, so that what `fetch` got can be checked. */
 async function judge(schema: Schema, value: unknown): Promise<Verdict> {
   const shape = shapeOf(schema, 'unprocessed')
   const hints = shape && hintsOf(shape)
-  return schema['~standard'].validate(hints ? revive(copyOf(value), hints, readExactly) : value)
+  const revived = hints ? revive(copyOf(value), hints, readExactly) : value
+  const readBytes = shape && createBytesReader(shape)
+  return schema['~standard'].validate(readBytes ? readBytes(revived) : revived)
 }
 
 /** As on the server, absent params count as an empty object where the schema wants one. */
@@ -36,28 +43,30 @@ async function judgeParams(schema: Schema, params: unknown): Promise<Verdict> {
 }
 
 /**
- * Gives each procedure of a contract `$validateParams` and `$validateResult`, or for a stream `$validateEvent`. Each
- * resolves with what the schema makes of a value, or rejects with an `RpcError` whose `data` has the `issues`.
+ * Gives each procedure of a contract `$validateParams` and `$validateResult`, or for a stream `$validateEvent`, and a
+ * two-way one `$validateInbound`. Each resolves with what the schema makes of a value, or rejects with an `RpcError` whose
+ * `data` has the `issues`.
  *
  * @example
  * const book = await extend(contract, validatePlugin()).books.getBook.$validateResult(await response.json())
  */
 export function validatePlugin(): Plugin<ValidateTypes> {
   return (target) => {
-    const validator = (method: string, what: 'params' | 'result' | 'event') => async (value: unknown) => {
-      const key = what === 'params' ? 'params' : 'response'
+    const validator = (method: string, what: keyof typeof SCHEMAS) => async (value: unknown) => {
+      const key = SCHEMAS[what]
       const schema = entryFor(method, target)[key]
       if (!schema) throw new TypeError(`${method} needs a schema, and "${target.name}" has no ${key}`)
       const verdict = await (what === 'params' ? judgeParams : judge)(schema, value)
       if (!verdict.issues) return verdict.value
       const issues = issuesOf(verdict.issues)
       const message = `Invalid ${what}: ${summarize(issues)}`
-      throw Object.assign(what === 'params' ? new RpcError(400, message) : noAnswer('malformed', message), {
+      throw Object.assign(key === 'response' ? noAnswer('malformed', message) : new RpcError(400, message), {
         data: { issues },
       })
     }
     return {
       $validateParams: validator('$validateParams', 'params'),
+      $validateInbound: validator('$validateInbound', 'inbound event'),
       $validateResult: validator('$validateResult', 'result'),
       $validateEvent: validator('$validateEvent', 'event'),
     }

@@ -9,6 +9,9 @@ export type {
   Queries,
   QueryOptions,
   QueryTypes,
+  RawQueries,
   StreamQueries,
   SwrKey,
+  UploadQueries,
+  UploadVariables,
 } from './typed.ts'

@@ -4,7 +4,7 @@ import type { CallOptions, StreamOptions } from '../client/options.ts'
 import type { Plugin } from '../plugins/plugin.ts'
 import { type Key, type Kind, keyOf, prefixOf, startsWith } from './keys.ts'
 import { streamQueryFn } from './stream-query.ts'
-import type { Folding, Paging, Queries, QueryTypes, Viewing } from './typed.ts'
+import type { Folding, Paging, Queries, QueryTypes, UploadVariables, Viewing } from './typed.ts'
 
 type Fetch = (context: QueryFunctionContext) => Promise<unknown>
 type FoldOptions = StreamOptions & Partial<Folding<unknown, unknown>> & Viewing
@@ -34,6 +34,15 @@ function tanstackOf(target: () => Callable, path: Key): object {
     $mutationOptions: (options?: CallOptions) => ({
       mutationKey: path,
       mutationFn: (params: unknown) => target()(params, options),
+    }),
+
+    $uploadOptions: (options?: CallOptions) => ({
+      mutationKey: path,
+      async mutationFn({ params, ...own }: UploadVariables<unknown>) {
+        // Without one, the client would send the params as the body.
+        if (own.body === undefined) throw new TypeError('An upload takes { params, body }, and has no body')
+        return target()(params, { ...options, ...own })
+      },
     }),
 
     $streamOptions: (params: unknown, { initial, reduce = latest, view, ...options }: FoldOptions = {}) => ({

@@ -1,6 +1,6 @@
 import type { DataTag, InfiniteData, QueryFunctionContext, SkipToken } from '@tanstack/query-core'
-import type { CallOptions, StreamOptions } from '../client/options.ts'
-import type { Args, CallError, ClientControls, ProcedureClient, StreamClient } from '../client/typed.ts'
+import type { CallOptions, StreamOptions, UploadOptions } from '../client/options.ts'
+import type { Args, CallError, ClientControls, ProcedureClient, StreamClient, UploadClient } from '../client/typed.ts'
 import type { PluginTypes } from '../plugins/plugin.ts'
 import type { Plain } from '../plugins/typed.ts'
 import type { Key } from './keys.ts'
@@ -84,6 +84,29 @@ export interface ProcedureQueries<Params, Result, Failure, Transport> extends Gr
   $swrFetcher(options?: CallOptions<Transport>): (key: SwrKey<Params>) => Promise<Result>
 }
 
+/** The helpers of a `raw` procedure. The body of a `Response` can be read only once, so no cache can share one. */
+export type RawQueries<Params, Failure, Transport> = Pick<
+  ProcedureQueries<Params, Response, Failure, Transport>,
+  '$key' | '$swrFilter' | '$mutationOptions'
+>
+
+/** `any` and `never` fit a `Response` too. */
+type CallQueries<Params, Result, Failure, Transport> = unknown extends Result
+  ? ProcedureQueries<Params, Result, Failure, Transport>
+  : [Result, Response] extends [Response, Result]
+    ? RawQueries<Params, Failure, Transport>
+    : ProcedureQueries<Params, Result, Failure, Transport>
+
+/** What the mutation of an upload takes: its params, its `body`, and any other option of the call. */
+export type UploadVariables<Params> = UploadOptions &
+  ([] extends Args<Params, never> ? { params?: Params } : { params: Params })
+
+/** The helpers of a procedure with `body`. */
+export interface UploadQueries<Params, Result, Failure> extends GroupQueries<Params> {
+  /** What `useMutation` takes. */
+  $uploadOptions(options?: Omit<UploadOptions, 'body'>): MutationOptions<UploadVariables<Params>, Result, Failure>
+}
+
 /** The helpers of one stream. */
 export interface StreamQueries<Params, Event, Failure, Transport> extends GroupQueries<Params> {
   /** A query whose data is what `reduce` has made of the events so far. */
@@ -114,15 +137,18 @@ export interface StreamQueries<Params, Event, Failure, Transport> extends GroupQ
 
 /** What `queryPlugin` adds. */
 export interface QueryTypes extends PluginTypes {
-  procedure: ProcedureQueries<this['params'], this['result'], this['error'], this['transport']>
+  procedure: CallQueries<this['params'], this['result'], this['error'], this['transport']>
   stream: StreamQueries<this['params'], this['result'], this['error'], this['transport']>
+  upload: UploadQueries<this['params'], this['result'], this['error']>
   group: GroupQueries
 }
 
 type QueriesOf<T> = '$safe' extends keyof T
   ? T extends ProcedureClient<infer Params, infer Result, infer Errors, infer _Kind, infer Transport>
-    ? ProcedureQueries<Params, Result, CallError<Errors>, Transport>
-    : never
+    ? CallQueries<Params, Result, CallError<Errors>, Transport>
+    : T extends UploadClient<infer Params, infer Result, infer Errors>
+      ? UploadQueries<Params, Result, CallError<Errors>>
+      : never
   : T extends StreamClient<infer Params, infer Event, infer Errors, infer _Kind, infer Transport>
     ? StreamQueries<Params, Event, CallError<Errors>, Transport>
     : '$open' extends keyof T
@@ -147,4 +173,6 @@ type FailureOf<T> =
     ? CallError<Errors>
     : T extends StreamClient<infer _Params, infer _Event, infer Errors, infer _Kind, infer _Transport>
       ? CallError<Errors>
-      : never
+      : T extends UploadClient<infer _Params, infer _Result, infer Errors>
+        ? CallError<Errors>
+        : never
