@@ -1,3 +1,5 @@
+import type { BytesKind } from '../messages/files/attached.ts'
+import { bytesNoteOf, isFile } from '../schema/documents/bytes.ts'
 import { compact, facetsOf, type Notes } from '../schema/documents/facets.ts'
 import {
   admitsUndefined,
@@ -25,7 +27,14 @@ export interface TypeDefinition {
   mapping?: Record<string, TypeDefinition>
   ref?: string
   isNullable?: boolean
-  metadata?: { id?: string; description?: string; isDeprecated?: boolean; deprecatedNote?: string }
+  metadata?: {
+    id?: string
+    description?: string
+    isDeprecated?: boolean
+    deprecatedNote?: string
+    /** Marks a `string` of base64, which a client from `edgemux codegen` has as bytes of this kind. */
+    bytes?: BytesKind
+  }
 }
 
 export interface Writing {
@@ -75,8 +84,10 @@ function idOf(layers: Shape[], names: TypeNames): string | undefined {
 }
 
 function withMetadata(form: TypeDefinition, notes: Notes, id?: string): TypeDefinition {
-  const { description, deprecated: isDeprecated, deprecatedNote } = notes
-  const metadata = compact({ id, description, isDeprecated, deprecatedNote })
+  const { deprecated: isDeprecated, deprecatedNote } = notes
+  const { description: format, bytes } = form.metadata ?? {}
+  const description = [notes.description, format].filter(Boolean).join('\n\n') || undefined
+  const metadata = compact({ id, description, isDeprecated, deprecatedNote, bytes })
   return Object.keys(metadata).length ? { ...form, metadata } : form
 }
 
@@ -176,6 +187,12 @@ export function toArriType(root: Shape, start: Place, { names, side, warn }: Wri
     if (present.some(({ kind }) => kind === 'any')) return {}
     if (!only) return widen(place, 'never more than null')
     if (other || only.kind === 'literal') return widen(place, 'a union without a string tag')
+    if (only.kind === 'bytes') {
+      if (side === 'output' && isFile(only)) {
+        warn(`${place.path} is a file, which Arri's clients get as base64, without its name and type`)
+      }
+      return { type: 'string', metadata: { description: bytesNoteOf(only, side), bytes: only.as } }
+    }
     if (only.kind === 'all') return widen(place, 'an intersection of more than objects')
     if (only.kind !== 'array') return widen(place, 'made by a transform or a custom check')
     if (only.leading.length || !only.rest) return widen(place, 'a tuple', { elements: {} })

@@ -1,8 +1,9 @@
-import { DECLARED } from '../messages/headers.ts'
+import { DECLARED, RAW } from '../messages/headers.ts'
+import { isBodiless } from '../router/http-options.ts'
 import type { JsonSchema, JsonSchemaWriter } from '../schema/documents/json-schema.ts'
 import { admitsUndefined, isNothing } from '../schema/documents/structure.ts'
 import type { Use } from '../schema/documents/type-names.ts'
-import { type Content, json } from './openapi-request.ts'
+import { BINARY, type Content, json } from './openapi-request.ts'
 import type { Subject } from './subjects.ts'
 
 export interface OperationResponse {
@@ -54,7 +55,7 @@ function eventsOf(data: JsonSchema | undefined, needsData: boolean, failure: Jso
 
 /** The responses of a procedure, by status. `failure` refers to the failure object. */
 export function responsesOf(
-  { procedure, params, response, errors }: Subject,
+  { procedure, params, headers, response, errors }: Subject,
   failure: JsonSchema,
   writer: JsonSchemaWriter,
 ): Record<string, OperationResponse> {
@@ -67,7 +68,8 @@ export function responsesOf(
   const anyOf = (some: typeof declared): JsonSchema =>
     some.length ? { anyOf: [...some.map(({ schema }) => schema), failure] } : failure
 
-  const result = isVoid(response) ? undefined : response ? writer.write(response) : {}
+  const { status: success = 200, raw, body } = procedure
+  const result = isVoid(response) || isBodiless(success) ? undefined : response ? writer.write(response) : {}
   const responses: Record<string, OperationResponse> = {}
   if (procedure.stream) {
     responses[200] = {
@@ -77,15 +79,25 @@ export function responsesOf(
       },
       content: { 'text/event-stream': { schema: eventsOf(result, !mayBeVoid(response), anyOf(declared)) } },
     }
+  } else if (raw) {
+    responses[200] = {
+      description: 'A response that the handler makes. It may have any status, type and headers.',
+      headers: { [RAW]: { description: 'Tells it from a failure.', schema: { type: 'string', const: 'true' } } },
+      content: { '*/*': { schema: BINARY } },
+    }
   } else if (result) {
     const description = mayBeVoid(response) ? 'The result, or an empty body where there is none.' : 'The result.'
-    responses[200] = { description, content: json(result) }
+    responses[success] = { description, content: json(result) }
   } else {
-    responses[200] = { description: 'Success, with an empty body.' }
+    responses[success] = { description: 'Success, with an empty body.' }
   }
 
-  if (params)
-    responses[400] = { description: 'Invalid params. `data.issues` names the fields.', content: json(failure) }
+  const checked = [params && 'params', headers && 'headers'].filter(Boolean).join(' or ')
+  if (checked) {
+    responses[400] = { description: `Invalid ${checked}. \`data.issues\` names the fields.`, content: json(failure) }
+  }
+  if (body) responses[413] = { description: `The body has over ${body.maxBytes} bytes.`, content: json(failure) }
+  if (body?.types) responses[415] = { description: 'The body has another type.', content: json(failure) }
   for (const { status } of declared) {
     const sharing = declared.filter((error) => error.status === status)
     responses[status] = {

@@ -1,13 +1,14 @@
 import type { Method } from '../router/procedure.ts'
 import type { Router } from '../router/router.ts'
 import type { ProcedureInfo } from '../router/table.ts'
+import { holdsFile } from '../schema/documents/bytes.ts'
 import { compact } from '../schema/documents/facets.ts'
 import { createJsonSchemaWriter, type JsonSchema } from '../schema/documents/json-schema.ts'
-import { isListOfItself, isNullable } from '../schema/documents/structure.ts'
+import { isListOfItself, isNullable, requiredKeysOf } from '../schema/documents/structure.ts'
 import { alternativesOf, contains, type Shape } from '../schema/shapes/shape.ts'
 import { methodOf, type OperationRequest, type Parameter, requestOf } from './openapi-request.ts'
 import { failureSchema, type OperationResponse, responsesOf } from './openapi-responses.ts'
-import { type DocumentOptions, mapByName, type Subject, subjectsOf } from './subjects.ts'
+import { type DocumentOptions, mapByName, overHttp, type Subject, subjectsOf, usesOf } from './subjects.ts'
 
 /** Alternatives, each naming the schemes that it needs and their scopes, such as `[{ bearer: [] }]`. */
 export type Security = Record<string, string[]>[]
@@ -62,6 +63,23 @@ function holdsAnyJson(list: Shape): boolean {
   return ['string', 'number', 'boolean', 'array', 'object'].every((kind) => items.some((item) => item.kind === kind))
 }
 
+function warnOfLosses(subject: Subject, hasSchemes: boolean): void {
+  const { response, headers, warn } = subject
+  for (const use of usesOf(subject)) {
+    if (use && !use.shape) warn(`the schema of ${use.where} offers no Standard JSON Schema, so any value is allowed`)
+    if (use?.shape && contains(use.shape, ({ kind }) => kind === 'opaque')) {
+      warn(`a part of ${use.where} is made by a transform or a custom check, so it is described as any value`)
+    }
+    if (use?.shape && contains(use.shape, (part) => isListOfItself(part) && !holdsAnyJson(part))) {
+      warn(`a list in ${use.where} is recursive without an object, so its items are described as any value`)
+    }
+  }
+  if (holdsFile(response?.shape)) warn('a file in its response comes as base64, without its name and type')
+  if (!hasSchemes && requiredKeysOf(headers?.shape).some((name) => /^authorization$/i.test(name))) {
+    warn('OpenAPI tools ignore a header parameter called authorization. Describe it with securitySchemes and security')
+  }
+}
+
 function tagsOf({ name, tags }: ProcedureInfo): string[] {
   return tags ? [...tags] : name.includes('.') ? [name.slice(0, name.lastIndexOf('.'))] : []
 }
@@ -76,7 +94,7 @@ export function toOpenApi(router: Router, options: OpenApiOptions = {}): OpenApi
   const { servers, securitySchemes, security } = options
   const { subjects, names, basePath, warnOfNoResponse } = subjectsOf(router, options, 'OpenAPI')
   // The types that openapi-typescript writes for a list of itself do not compile.
-  const writer = createJsonSchemaWriter(names, 'openapi', isListOfItself)
+  const writer = createJsonSchemaWriter(names, 'openapi', { hidesItems: isListOfItself })
   const failure = names.claim('RpcError')
   /** OpenAPI takes `/books/{id}` and `/books/{bookId}` for one path, so the first spelling serves both. */
   const spellings = new Map<string, string>()
@@ -88,18 +106,9 @@ export function toOpenApi(router: Router, options: OpenApiOptions = {}): OpenApi
   }
 
   function operationsOf(subject: Subject): [path: string, method: Method, operation: Operation][] {
-    const { procedure, params, response, errors, warn } = subject
+    const { procedure } = subject
     const { name, path, restPath = path, description, deprecated } = procedure
-    for (const use of [params, response, ...errors.values()]) {
-      if (use && !use.shape) warn(`the schema of ${use.where} offers no Standard JSON Schema, so any value is allowed`)
-      if (use?.shape && contains(use.shape, ({ kind }) => kind === 'opaque')) {
-        warn(`a part of ${use.where} is made by a transform or a custom check, so it is described as any value`)
-      }
-      if (use?.shape && contains(use.shape, (part) => isListOfItself(part) && !holdsAnyJson(part))) {
-        warn(`a list in ${use.where} is recursive without an object, so its items are described as any value`)
-      }
-    }
-
+    warnOfLosses(subject, !!securitySchemes)
     const tags = tagsOf(procedure)
     const note = typeof deprecated === 'string' && `Deprecated: ${deprecated}`
     const responses = responsesOf(subject, { $ref: `#/components/schemas/${failure}` }, writer)
@@ -110,7 +119,8 @@ export function toOpenApi(router: Router, options: OpenApiOptions = {}): OpenApi
       const pathKeys = new Map(keysOf(route).map((key, at) => [key, keysOf(spelling)[at] as string]))
       const method = route === path ? methodOf(subject) : procedure.method
       const { parameters, requestBody } = requestOf(subject, method, pathKeys, writer)
-      if (procedure.stream) parameters.push(LAST_EVENT_ID)
+      const namesCursor = parameters.some((one) => one.in === 'header' && /^last-event-id$/i.test(one.name))
+      if (procedure.stream && !namesCursor) parameters.push(LAST_EVENT_ID)
       const operation = compact({
         operationId: route === path ? name : `${name}.rest`,
         tags: tags.length ? tags : undefined,
@@ -125,10 +135,7 @@ export function toOpenApi(router: Router, options: OpenApiOptions = {}): OpenApi
     })
   }
 
-  const served = subjects.filter(({ procedure: { transports }, warn }) => {
-    if (!transports.includes('http')) warn(`it is offered only over ${transports.join(' and ')}, so it is left out`)
-    return transports.includes('http')
-  })
+  const served = overHttp(subjects)
   warnOfNoResponse(served)
 
   const paths: OpenApiDocument['paths'] = {}

@@ -1,8 +1,9 @@
+import { isBodiless } from '../router/http-options.ts'
 import type { Router } from '../router/router.ts'
 import type { ProcedureInfo } from '../router/table.ts'
 import { locateSchema, nameTypes, type TypeNames, type Use } from '../schema/documents/type-names.ts'
 
-/** Options of both documents. */
+/** Options of every document. */
 export interface DocumentOptions {
   /** Where the HTTP adapter is mounted, such as `/rpc`. Default: where `describe` is mounted, or else the root. */
   basePath?: string
@@ -16,6 +17,8 @@ export interface DocumentOptions {
 export interface Subject {
   procedure: ProcedureInfo
   params: Use | undefined
+  headers: Use | undefined
+  inbound: Use | undefined
   response: Use | undefined
   errors: Map<number, Use>
   /** Reports something about this procedure. */
@@ -32,20 +35,34 @@ export interface Subjects {
   warnOfNoResponse(described: Subject[]): void
 }
 
+export const usesOf = ({ params, headers, inbound, response, errors }: Subject): Use[] =>
+  [params, headers, inbound, response, ...errors.values()].filter((use) => !!use)
+
+/** The subjects that HTTP can call. The others get a warning. */
+export function overHttp(subjects: Subject[]): Subject[] {
+  return subjects.filter(({ procedure: { transports, inbound }, warn }) => {
+    if (transports.includes('http')) return true
+    warn(`it ${inbound ? 'is two-way, and ' : ''}is offered only over ${transports.join(' and ')}, so it is left out`)
+    return false
+  })
+}
+
 export function warnOnConsole(message: string): void {
   console.warn(`edgemux: ${message}`)
 }
 
-/** Reads a router for the document called `title`. Both documents see all its types, so they agree on names. */
+/** Reads a router for the document called `title`. Every document sees all its types, so they agree on names. */
 export function subjectsOf(router: Router, options: DocumentOptions, title: string): Subjects {
   const { basePath = '', include = () => true, onWarning = warnOnConsole } = options
 
   function subjectOf(procedure: ProcedureInfo): Subject {
-    const { name, params, response, errors } = procedure
+    const { name, params, headers, inbound, response, errors } = procedure
     const warned = new Set<string>()
     return {
       procedure,
       params: params && locateSchema(params, name, 'params'),
+      headers: headers && locateSchema(headers, name, 'headers'),
+      inbound: inbound && locateSchema(inbound, name, 'inbound'),
       response: response && locateSchema(response, name, 'response'),
       errors: new Map(Object.entries(errors).map(([code, data]) => [+code, locateSchema(data, name, `error ${code}`)])),
       warn(text) {
@@ -56,7 +73,9 @@ export function subjectsOf(router: Router, options: DocumentOptions, title: stri
   }
 
   function warnOfNoResponse(described: Subject[]): void {
-    const named = described.filter(({ response }) => !response).map(({ procedure }) => `"${procedure.name}"`)
+    const lacksOne = ({ response, procedure }: Subject): boolean =>
+      !response && !procedure.raw && !isBodiless(procedure.status)
+    const named = described.filter(lacksOne).map(({ procedure }) => `"${procedure.name}"`)
     if (!named.length) return
     const lead = named.length > 1 ? `procedures ${named.join(', ')}: they have` : `procedure ${named[0]}: it has`
     onWarning(
@@ -66,10 +85,9 @@ export function subjectsOf(router: Router, options: DocumentOptions, title: stri
   }
 
   const subjects = router.procedures.filter((procedure) => include(procedure)).map(subjectOf)
-  const uses = subjects.flatMap(({ params, response, errors }) => [params ?? [], response ?? [], ...errors.values()])
   return {
     subjects,
-    names: nameTypes(uses.flat()),
+    names: nameTypes(subjects.flatMap(usesOf)),
     basePath: `/${basePath}/`.replace(/\/+/g, '/').slice(0, -1),
     warnOfNoResponse,
   }

@@ -1,10 +1,11 @@
 import { createWarner } from '../client/callbacks.ts'
 import { type EventStream, eventStreamOf } from '../client/calls/stream.ts'
+import type { TwoWayStream } from '../client/calls/two-way.ts'
 import { createClient } from '../client/client.ts'
 import { httpDispatcher } from '../client/http/dispatcher.ts'
 import type { CallOptions, ClientOptions, Interceptor } from '../client/options.ts'
 import { isReservedKey, opaque } from '../client/proxy.ts'
-import type { ClientControls, ProcedureClient, StreamClient } from '../client/typed.ts'
+import type { ClientControls, ProcedureClient, StreamClient, TwoWayClient, UploadClient } from '../client/typed.ts'
 import { urlOf, withQuery } from '../client/url.ts'
 import { writeJson } from '../messages/json.ts'
 import type { ErrorSchemas } from '../router/procedure.ts'
@@ -18,9 +19,18 @@ export type Call<Params, Result, Kind, Transport> = ProcedureClient<Params, Resu
 /** A generated client's stream. */
 export type Stream<Params, Event, Kind, Transport> = StreamClient<Params, Event, ErrorSchemas, Kind, Transport>
 
+/** A generated client's procedure or stream with inbound events. */
+export type TwoWay<Params, Sent, Result, Kind, Transport> = TwoWayClient<Params, Sent, Result, Kind, Transport>
+
+/** A generated client's procedure with a streamed body. */
+export type Upload<Params, Result> = UploadClient<Params, Result, ErrorSchemas>
+
 type Send<Result> = (params: unknown, options?: CallOptions) => Result
 type Target = Send<Promise<unknown>> &
-  Record<'$safe' | '$notify', Send<Promise<unknown>>> & { $stream: Send<EventStream<unknown>> }
+  Record<'$safe' | '$notify', Send<Promise<unknown>>> & {
+    $stream: Send<EventStream<unknown>>
+    $open: Send<TwoWayStream<unknown, unknown>>
+  }
 
 /** The inner client takes a dotted name as one key. A space in front hides one that it would keep for itself. */
 const aliasOf = (name: string): string => (name.startsWith(' ') || isReservedKey(name, false) ? ` ${name}` : name)
@@ -50,9 +60,17 @@ function procedureOf(app: App, route: Route, target: Target, { baseUrl, transpor
 
   const $url = (params: unknown): URL =>
     new URL(withParams(app, route, urlOf(baseUrl, route.path), writeJson(complete(params))))
+  const readEvent = (event: unknown): unknown => read(app.types, response, event)
+  if (route.twoWay) {
+    const $open: Send<unknown> = (...args) => {
+      const call = via(target.$open)(...args)
+      return route.stream ? Object.assign(mapEvents(call, readEvent), { send: call.send, end: call.end }) : call
+    }
+    return { $open }
+  }
   if (route.stream) {
     const open = via(target.$stream)
-    const $stream: Send<unknown> = (...args) => mapEvents(open(...args), (event) => read(app.types, response, event))
+    const $stream: Send<unknown> = (...args) => mapEvents(open(...args), readEvent)
     return { $stream, $url }
   }
   const $notify: Send<Promise<void>> = async (params, options) => void (await target.$notify(complete(params), options))

@@ -1,4 +1,5 @@
-import { type Field, INTEGERS, type Scalar, type Type } from './table.ts'
+import { bytesKindOf, valueFor } from '../messages/files/attached.ts'
+import { BYTES, type Bytes, type Field, INTEGERS, type Scalar, type Type } from './table.ts'
 
 const MISMATCH = Symbol('mismatch')
 
@@ -6,6 +7,8 @@ type Json = Record<string, unknown>
 
 const isObject = (value: unknown): value is Json => typeof value === 'object' && !!value && !Array.isArray(value)
 const own = (object: Json, key: string): unknown => (Object.hasOwn(object, key) ? object[key] : undefined)
+
+const isBytes = (type: Type): type is Bytes => BYTES.includes(type as Bytes)
 
 /** An edgemux server's hint has already revived its dates and bigints. Any other server's are still strings. */
 function matchScalar(type: Scalar, value: unknown): unknown {
@@ -36,6 +39,12 @@ function matchFields(types: Type[], fields: Field[], object: Json): Json {
 
 function match(types: Type[], type: Type, value: unknown): unknown {
   if (type === 'any') return value
+  const kind = bytesKindOf(value)
+  if (kind && typeof type === 'string' && type !== kind && !(type === 'blob' && kind === 'file')) {
+    // To fill in for it would pass an empty file for a real one.
+    throw new TypeError(`The server sent ${kind} where this client has ${type}: run edgemux codegen again`)
+  }
+  if (isBytes(type)) return kind ? value : MISMATCH
   if (typeof type === 'string') return matchScalar(type, value)
   if ('ref' in type) return match(types, types[type.ref] as Type, value)
   if ('nullable' in type) {
@@ -55,6 +64,7 @@ function match(types: Type[], type: Type, value: unknown): unknown {
 
 /** What stands in for a value that does not match. Every value matches `any` and a nullable type. */
 function fill(types: Type[], type: Type): unknown {
+  if (isBytes(type)) return valueFor({ kind: type }, new Uint8Array())
   if (type === 'string') return ''
   if (type === 'boolean') return false
   if (type === 'timestamp') return new Date()
@@ -66,7 +76,7 @@ function fill(types: Type[], type: Type): unknown {
   return match(types, type, {})
 }
 
-/** Reads JSON as a type, whatever it holds, so that an old client keeps working against a newer server. */
+/** Reads JSON as a type, whatever else than bytes it holds, so that an old client keeps working against a newer server. */
 export function read(types: Type[], type: Type, json: unknown): unknown {
   const value = match(types, type, json)
   return value === MISMATCH ? fill(types, type) : value

@@ -10,11 +10,17 @@ export const INTEGERS = {
 
 export type Scalar = keyof typeof INTEGERS | 'string' | 'boolean' | 'timestamp' | `float${32 | 64}` | `${'' | 'u'}int64`
 
+export const BYTES = ['file', 'blob', 'bytes', 'buffer'] as const
+
+/** A `File`, a `Blob`, a `Uint8Array` or an `ArrayBuffer`. */
+export type Bytes = (typeof BYTES)[number]
+
 export type Field = [key: string, type: Type, optional?: true]
 
 /** A type definition without its metadata. Lists stand in for objects, so that no name meets a prototype. */
 export type Type =
   | Scalar
+  | Bytes
   | 'any'
   | { nullable: Type }
   | { enum: string[] }
@@ -35,6 +41,7 @@ export interface Route {
   method: string
   transports: string[]
   stream?: true
+  twoWay?: true
   /** The type is spelled out only for GET, whose query string needs it. */
   params?: Type
   response?: Type

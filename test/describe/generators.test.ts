@@ -103,3 +103,30 @@ describe.for([
     })
   })
 })
+
+test("orval's client sends a form, a body and headers, and reads a raw response", async () => {
+  const folder = join(scratch, 'readers')
+  const document = await (await send('/readers/openapi.json')).json()
+  const calls = [
+    `api.filesSignRest('a', { stars: 4, place: { city: 'Oslo' }, photo, extras: [new Blob(['abc'])] })`,
+    `api.filesUpload(new Blob(['a,b']), { name: '7' })`,
+    `api.filesDownload({ name: 'a' })`,
+    `api.order({ headers: { 'idempotency-key': '00000000-0000-4000-8000-000000000000' } })`,
+    'api.forget()',
+  ]
+  const head = `${GENERATORS.orval.head}\nconst photo = new File(['pixels'], 'cat.png', { type: 'image/png' })`
+  await generate(folder, { ...GENERATORS.orval, head, call: (source) => source }, document, calls)
+  await compile(folder)
+  const { default: functions } = await import(join(folder, 'calls.ts'))
+  vi.stubGlobal('fetch', (path, init) => realFetch(worker.origin + path, init))
+  onTestFinished(() => vi.unstubAllGlobals())
+  const answers = await Promise.all(functions.map((call) => call()))
+  expect(answers).toMatchObject([
+    { status: 200, data: { about: 'a 5 Oslo', photo: { name: 'cat.png', text: 'pixels' }, extras: [3] } },
+    { status: 201, data: { name: '7', type: 'text/csv', text: 'a,b' } },
+    { status: 200 },
+    { status: 201 },
+    { status: 204 },
+  ])
+  expect(await answers[2].data.bytes()).toEqual(new Uint8Array([0, 10, 10, 255]))
+})

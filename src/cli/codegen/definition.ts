@@ -7,6 +7,10 @@ import { type Notes, notesOf, readTypes, type Use } from './type-graph.ts'
 export interface Procedure extends Notes, Pick<Route, 'name' | 'path' | 'method' | 'transports'> {
   keys: string[]
   stream: boolean
+  twoWay: boolean
+  upload: boolean
+  raw: boolean
+  inbound: Use | undefined
   params: Use | undefined
   response: Use | undefined
 }
@@ -55,6 +59,10 @@ function readProcedure(name: string, place: Place, types: Map<string, Use>): Pro
     method: fold(place.at('method').given()?.text() ?? 'post'),
     transports: [...new Set(transports)],
     stream: place.at('isEventStream').flag(),
+    twoWay: place.at('isTwoWay').flag(),
+    upload: !!place.at('body').given(),
+    raw: place.at('isRaw').flag(),
+    inbound: typeAt('inbound'),
     params: typeAt('params'),
     response: typeAt('response'),
   }
@@ -66,12 +74,14 @@ export function readDefinition(json: unknown): Definition {
   const schemaVersion = root.at('schemaVersion')
   if (root.at('openapi').given()) root.fail('this is an OpenAPI document: use the app definition at __definition')
   if (!VERSIONS.includes(schemaVersion.value as string)) schemaVersion.expected(VERSIONS.map(quote).join(' or '))
-  const types = readTypes(root.at('definitions').given())
+  const extension = root.at('edgemux').given()
+  const types = readTypes([root, extension].map((part) => part?.at('definitions').given()))
   const warnings: string[] = []
 
   const procedures = root
     .at('procedures')
     .entries()
+    .concat(extension?.at('procedures').entries() ?? [])
     .flatMap(([name, place]) => {
       const procedure = readProcedure(name, place, types)
       // Before procedures listed their transports, `ws` meant a two-way socket at the procedure's own path.

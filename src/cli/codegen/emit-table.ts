@@ -33,13 +33,14 @@ export function tableOf({ version, procedures }: Definition, names: Names, fille
     return { tag: texts[0] as string, variants: parts.sort((a, b) => rank(a) - rank(b)) as [string, Type][] }
   }
 
-  const routeOf = ({ name, keys, path, method, transports, stream, params, response }: Procedure): Route => ({
+  const routeOf = ({ name, keys, path, method, transports, stream, twoWay, params, response }: Procedure): Route => ({
     name,
     keys: keys.join('.') === name ? undefined : keys,
     path,
     method,
     transports,
     stream: stream || undefined,
+    twoWay: twoWay || undefined,
     params: params && (method === 'get' ? typeOf({ ...params, nullable: false }) : 'any'),
     response: response && typeOf(response),
   })

@@ -11,6 +11,11 @@ const NAMED_SCALARS: Partial<Record<Node['kind'], string>> = {
   timestamp: 'Date',
   int64: 'bigint',
   uint64: 'bigint',
+  // An app may have types of its own under these names.
+  file: 'globalThis.File',
+  blob: 'globalThis.Blob',
+  bytes: 'globalThis.Uint8Array',
+  buffer: 'globalThis.ArrayBuffer',
 }
 
 export const indent = (text: string): string => text.replace(/^(?=.)/gm, '  ')
@@ -67,10 +72,15 @@ export function declareTypes(names: Names): string[] {
   })
 }
 
-function signatureOf({ params, response, stream, method, transports }: Procedure, names: Names): string {
+function signatureOf(procedure: Procedure, names: Names): string {
+  const { params, inbound, response, stream, twoWay, upload, raw, method, transports } = procedure
+  const given = params ? typeOf(params, names) : 'undefined'
+  const result = raw ? 'globalThis.Response' : response ? typeOf(response, names) : 'unknown'
   const kind = stream ? (method === 'get' ? 'get stream' : 'stream') : method
-  const types = [params ? typeOf(params, names) : 'undefined', response ? typeOf(response, names) : 'unknown']
-  return `edgemux.${stream ? 'Stream' : 'Call'}<${types.join(', ')}, ${quote(kind)}, ${transports.map(quote).join(' | ')}>`
+  const manner = `${quote(kind)}, ${transports.map(quote).join(' | ')}`
+  if (upload) return `edgemux.Upload<${given}, ${result}>`
+  if (twoWay) return `edgemux.TwoWay<${given}, ${inbound ? typeOf(inbound, names) : 'unknown'}, ${result}, ${manner}>`
+  return `edgemux.${stream ? 'Stream' : 'Call'}<${given}, ${result}, ${manner}>`
 }
 
 /** The type of the group that holds `procedures`, whose first `depth` keys are the same. */

@@ -1,4 +1,4 @@
-import { INTEGERS, type Scalar } from '../../generated/table.ts'
+import { BYTES, type Bytes, INTEGERS, type Scalar } from '../../generated/table.ts'
 import { quote } from '../failure.ts'
 import { Place } from './place.ts'
 
@@ -19,7 +19,7 @@ export interface Use extends Notes {
 export interface Node extends Notes {
   id: string | undefined
   place: Place
-  kind: Scalar | 'any' | 'enum' | 'elements' | 'values' | 'object' | 'union'
+  kind: Scalar | Bytes | 'any' | 'enum' | 'elements' | 'values' | 'object' | 'union'
   /** An enum's values, or a union's tag. */
   texts: string[]
   /** An object's fields, a union's variants by tag, or what an array or a record holds. */
@@ -44,8 +44,8 @@ function formOf(place: Place): string | undefined {
   return form
 }
 
-/** Reads an app definition's `definitions`. */
-export function readTypes(definitions: Place | undefined): Map<string, Use> {
+/** Reads an app definition's `definitions`, and those of its extension. */
+export function readTypes(definitions: (Place | undefined)[]): Map<string, Use> {
   const named = new Map<string, Node>()
   /** References to what does not enclose them wait until every type has been read. */
   const open: [Use, Place][] = []
@@ -54,7 +54,9 @@ export function readTypes(definitions: Place | undefined): Map<string, Use> {
     const { place, parts } = node
     if (form === 'type') {
       if (!SCALARS.includes(place.at(form).text())) place.at(form).expected(`one of ${SCALARS.join(', ')}`)
-      node.kind = place.at(form).text() as Scalar
+      const type = place.at(form).text() as Scalar
+      const marked = type === 'string' && place.at('metadata').given()?.at('bytes').value
+      node.kind = BYTES.find((kind) => kind === marked) ?? type
     } else if (form === 'enum') {
       node.kind = form
       node.texts = [...new Set(place.at(form).texts())]
@@ -106,7 +108,7 @@ export function readTypes(definitions: Place | undefined): Map<string, Use> {
   }
 
   const types = new Map<string, Use>()
-  for (const [key, place] of definitions?.entries() ?? []) {
+  for (const [key, place] of definitions.flatMap((group) => group?.entries() ?? [])) {
     if (formOf(place) === 'ref') place.fail('a definition cannot be a bare "ref"')
     types.set(key, readUse(place, []))
   }

@@ -1,7 +1,8 @@
 import { writeJson } from '../../messages/json.ts'
 import { alternativesOf, type Field, type ObjectShape, objectsOf, type Shape, type Side } from '../shapes/shape.ts'
+import { base64SchemaOf } from './bytes.ts'
 import { compact, facetsOf, type Notes } from './facets.ts'
-import { admitsUndefined, formsOf, hasDefault, isNothing, isOptional, variantsOf } from './structure.ts'
+import { admitsUndefined, formsOf, hasDefault, isNothing, isOptional, presentOf, variantsOf } from './structure.ts'
 import { nameTypes, pascalCase, type TypeNames, type Use } from './type-names.ts'
 
 /** A schema in JSON Schema 2020-12. */
@@ -48,14 +49,26 @@ function literalOf(values: unknown[]): JsonSchema {
   return distinct.length > 1 ? { type, enum: distinct } : { type, const: distinct[0] }
 }
 
-/**
- * Writes shapes as the JSON that is on the wire. `dialect` says where definitions are kept, and `hidesItems` picks lists
- * to write as holding any values.
- */
+const isOnlyBytes = (shape: Shape): boolean => presentOf(shape).length === 1 && presentOf(shape)[0]?.kind === 'bytes'
+
+/** A shape's own notes replace those of what it wraps, but the text on how to write bytes has to stay. */
+function withNotes(shape: Shape, form: JsonSchema, notes: JsonSchema): JsonSchema {
+  const keepsBoth = form.description && notes.description && isOnlyBytes(shape)
+  return { ...form, ...notes, ...(keepsBoth ? { description: `${notes.description}\n\n${form.description}` } : {}) }
+}
+
+interface WriterOptions {
+  /** Picks lists to write as holding any values. */
+  hidesItems?: (list: Shape) => boolean
+  /** Writes bytes for a reader that can send them as they are. Default: as base64. */
+  writeBytes?: (bytes: Extract<Shape, { kind: 'bytes' }>) => JsonSchema
+}
+
+/** Writes shapes as the JSON that is on the wire. `dialect` says where definitions are kept. */
 export function createJsonSchemaWriter(
   names: TypeNames,
   dialect: 'openapi' | 'standalone',
-  hidesItems?: (list: Shape) => boolean,
+  { hidesItems, writeBytes }: WriterOptions = {},
 ): JsonSchemaWriter {
   const definitions = new Map<string, JsonSchema>()
   const begun = new Set<string>()
@@ -76,7 +89,7 @@ export function createJsonSchemaWriter(
     const shared = keywordsOf(type.notes)
     if (!begun.has(`${place.side} ${name}`)) {
       begun.add(`${place.side} ${name}`)
-      define(name, place.side, { ...formOf(shape, { side: place.side, name, open: new Map() }), ...shared })
+      define(name, place.side, withNotes(shape, formOf(shape, { side: place.side, name, open: new Map() }), shared))
     }
     const own = Object.entries(keywordsOf(notes)).filter(([key, value]) => writeJson(value) !== writeJson(shared[key]))
     return { ...refTo(name), ...Object.fromEntries(own) }
@@ -90,7 +103,7 @@ export function createJsonSchemaWriter(
     }
     const entry: Open = { wanted: place.name }
     place.open.set(shape, entry)
-    const schema = { ...formOf(shape, place), ...keywordsOf(facetsOf(shape).notes) }
+    const schema = withNotes(shape, formOf(shape, place), keywordsOf(facetsOf(shape).notes))
     place.open.delete(shape)
     if (entry.name === undefined) return schema
     define(entry.name, place.side, schema)
@@ -113,7 +126,7 @@ export function createJsonSchemaWriter(
       case 'date':
         return { type: 'string', format: 'date-time' }
       case 'bytes':
-        return { type: 'string', contentEncoding: 'base64' }
+        return writeBytes?.(shape) ?? base64SchemaOf(shape, place.side)
       case 'bigint': {
         const isUnsigned = (limits.minimum ?? limits.exclusiveMinimum ?? -1) >= 0
         return compact({ type: 'string', format: limits.format, pattern: isUnsigned ? '^[0-9]+$' : '^-?[0-9]+$' })
@@ -171,7 +184,10 @@ export function createJsonSchemaWriter(
   }
 
   function unionForm(all: Shape[], tag: string | undefined, place: Place): JsonSchema {
-    const members = all.filter((member) => !isNothing(member))
+    // Where a union takes strings, base64 is read as one of them.
+    const keepsText =
+      !writeBytes && place.side === 'input' && all.flatMap(presentOf).some(({ kind }) => kind === 'string')
+    const members = all.filter((member) => !isNothing(member) && !(keepsText && member.kind === 'bytes'))
     const isBareLiteral = (member: Shape): boolean =>
       member.kind === 'literal' && !names.of(member) && !Object.keys(facetsOf(member).notes).length
     if (members.every(isBareLiteral)) return literalOf(members.flatMap((part) => ('values' in part ? part.values : [])))

@@ -101,3 +101,21 @@ export function mayBeAbsent(shape: Shape): boolean {
     isObjectShape(part) && [...part.fields.values()].every(isOptional) && !facetsOf(part).constraints.required
   return admitsUndefined(shape) || hasDefault(shape) || formsOf(shape).some(needsNothing)
 }
+
+export const unionOf = (members: Shape[]): Shape =>
+  members.length === 1 ? (members[0] as Shape) : { kind: 'union', members }
+
+/** Every key that the objects of a shape name. It is optional unless each of them needs it. */
+export function keysOf(shape: Shape | undefined): Map<string, Field> {
+  const objects = shape ? presentOf(shape).filter(isObjectShape) : []
+  const keys = objects.flatMap(({ fields }) => [...fields.keys()])
+  function fieldOf(key: string): Field {
+    const found = objects.flatMap(({ fields }) => fields.get(key) ?? [])
+    const optional = found.length < objects.length || found.some(isOptional)
+    return { shape: unionOf([...new Set(found.map((field) => field.shape))]), optional }
+  }
+  return new Map(keys.map((key) => [key, fieldOf(key)]))
+}
+
+export const requiredKeysOf = (shape: Shape | undefined): string[] =>
+  [...keysOf(shape)].filter(([, field]) => !field.optional).map(([key]) => key)

@@ -36,9 +36,11 @@ export function pascalCase(text: string): string {
   return text.replace(/(?:^|[^a-z\d]+)([a-z\d]?)/gi, (_, first: string) => first.toUpperCase())
 }
 
-/** A schema as `procedure` uses it. Params travel as their input, and all else as its output. */
-export function locateSchema(schema: Schema, procedure: string, role: 'params' | 'response' | `error ${string}`): Use {
-  const side = role === 'params' ? 'input' : 'output'
+type Role = 'params' | 'headers' | 'inbound' | 'response' | `error ${string}`
+
+/** A schema as `procedure` uses it. What a caller sends travels as its input, and all else as its output. */
+export function locateSchema(schema: Schema, procedure: string, role: Role): Use {
+  const side = role === 'response' || role.startsWith('error') ? 'output' : 'input'
   const name = pascalCase(`${procedure} ${role}`)
   return { shape: shapeOf(schema, side), side, name, where: `the ${role} of ${procedure}` }
 }
@@ -53,6 +55,7 @@ function partsOf(shape: Shape): Shape[] {
 function signatureOf(shape: Shape, side: Side): string | undefined {
   const { type, constraints } = facetsOf(shape)
   const signature: unknown[] = [shape.kind, type?.id, constraints, childrenOf(shape).length]
+  if (shape.kind === 'bytes') signature.push(shape.as)
   if (shape.kind === 'literal') signature.push(shape.values.map((value) => `${typeof value} ${value}`))
   if (shape.kind === 'object') signature.push(shape.strict, [...shape.fields].map(([k, f]) => [k, f.optional]).sort())
   if (shape.kind === 'array') {

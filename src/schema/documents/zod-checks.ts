@@ -15,6 +15,10 @@ export interface Constraints {
   minItems?: number
   maxItems?: number
   uniqueItems?: boolean
+  /** Of a file, for which JSON Schema has no keywords. */
+  mediaTypes?: string[]
+  minBytes?: number
+  maxBytes?: number
   propertyNames?: Constraints & { enum?: string[] }
   /** Keys that a record must have. */
   required?: string[]
@@ -77,6 +81,14 @@ function limitOf({ _zod: { def } }: $ZodChecks, unit: 'Length' | 'Items'): Const
       return { [`max${unit}`]: def.maximum }
     case 'length_equals':
       return { [`min${unit}`]: def.length, [`max${unit}`]: def.length }
+    case 'min_size':
+      return { minBytes: def.minimum }
+    case 'max_size':
+      return { maxBytes: def.maximum }
+    case 'size_equals':
+      return { minBytes: def.size, maxBytes: def.size }
+    case 'mime_type':
+      return { mediaTypes: def.mime }
     case 'string_format':
       return stringFormatOf(def)
     default:
@@ -100,7 +112,7 @@ export function constraintsOf(schema: $ZodType): Constraints {
   const { def, traits, pattern } = schema._zod
   if (def.type === 'record') return keysOf(def as $ZodRecordDef)
   if (def.type === 'template_literal') return patternOf(pattern)
-  if (!/^(string|number|bigint|array)$/.test(def.type)) return {}
+  if (!/^(string|number|bigint|array|file)$/.test(def.type)) return {}
 
   // A format such as `z.email()` is its own first check.
   const checks = [...(traits.has('$ZodCheck') ? [schema] : []), ...(def.checks ?? [])] as $ZodChecks[]

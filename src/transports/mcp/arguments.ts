@@ -1,11 +1,9 @@
 import { writeJson } from '../../messages/json.ts'
 import { compact, facetsOf } from '../../schema/documents/facets.ts'
 import { type JsonSchema, toJsonSchema } from '../../schema/documents/json-schema.ts'
-import { isObjectShape, isOptional, presentOf } from '../../schema/documents/structure.ts'
+import { isObjectShape, isOptional, presentOf, unionOf } from '../../schema/documents/structure.ts'
 import type { Use } from '../../schema/documents/type-names.ts'
 import type { Field, ObjectShape, Shape } from '../../schema/shapes/shape.ts'
-
-const unionOf = (members: Shape[]): Shape => ({ kind: 'union', members })
 
 /** A form of the params as an object that names what keys it can, as a record over an enum can all of its own. */
 function namingKeys(form: Shape): ObjectShape {

@@ -1,6 +1,8 @@
 import type { CallToolResult } from '@modelcontextprotocol/server'
 import type { Context } from 'hono'
 import { RpcError } from '../../messages/error.ts'
+import type { Label } from '../../messages/files/attached.ts'
+import { FILES } from '../../messages/headers.ts'
 import { writeJson } from '../../messages/json.ts'
 import type { Message } from '../../messages/message.ts'
 import type { Caller } from '../../router/adapter.ts'
@@ -48,6 +50,15 @@ function dispatch({ router, c, ctx }: Visit, procedure: string, body: string | u
   }).finally(release)
 }
 
+/** The result has only the base64 of its files, so their names and types follow it. */
+function labelsOf({ headers }: Message): string | undefined {
+  const labels: Label[] = JSON.parse(headers?.[FILES] ?? '[]')
+  const files = labels
+    .filter(({ name, type }) => name || type)
+    .map(({ path, name, type, size }) => ({ path, name, type, size }))
+  return files.length ? `The files in the result: ${JSON.stringify(files)}` : undefined
+}
+
 /** Runs a tool's procedure. A failure is a tool error whose text is the failure object, for the assistant to act on. */
 export async function callTool(
   visit: Visit,
@@ -64,6 +75,8 @@ export async function callTool(
     if (!name.startsWith('edgemux-')) visit.c.header(name, value)
   }
   const content = [{ type: 'text' as const, text: reply.body ?? 'OK' }]
+  const labels = labelsOf(reply)
+  if (labels) content.push({ type: 'text', text: labels })
   if (reply.type === 'FAILURE') return { content, isError: true }
   return compact({ content, structuredContent: tool.contentOf(reply.body && JSON.parse(reply.body)) })
 }

@@ -10,6 +10,7 @@ import {
   isObjectShape,
   mayBeAbsent,
   presentOf,
+  requiredKeysOf,
 } from '../../schema/documents/structure.ts'
 import { locateSchema, type Use } from '../../schema/documents/type-names.ts'
 import type { Shape } from '../../schema/shapes/shape.ts'
@@ -66,13 +67,15 @@ function toolOf(procedure: ProcedureInfo): ProcedureTool {
     throw new TypeError(`Procedure "${procedure.name}": a tool's name is 1 to 128 letters, digits, _, - or dots`)
   }
   const note = deprecated && (deprecated === true ? 'Deprecated.' : `Deprecated: ${deprecated}`)
+  const needed = requiredKeysOf(procedure.headers && locateSchema(procedure.headers, name, 'headers').shape).join(', ')
+  const needs = needed && `The MCP client must be set up to send these HTTP headers, which are no arguments: ${needed}.`
   const [input, paramsOf] = inputOf(procedure)
   const [output, contentOf] = outputOf(procedure)
   const list = (): Tool =>
     compact({
       name,
       title,
-      description: [description, note].filter(Boolean).join('\n\n') || undefined,
+      description: [description, note, needs].filter(Boolean).join('\n\n') || undefined,
       inputSchema: asRoot(input ? argumentsSchemaOf(input) : { properties: {} }),
       outputSchema: output && asRoot(toJsonSchema(output)),
       annotations: compact({
