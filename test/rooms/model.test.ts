@@ -1,4 +1,4 @@
-import { setImmediate as turn } from 'node:timers/promises'
+import { setTimeout as sleep, setImmediate as turn } from 'node:timers/promises'
 import { expect, test } from 'vitest'
 import { range, unique, WAYS } from '../cloudflare/app.ts'
 import { killable } from '../support/killable.ts'
@@ -36,12 +36,12 @@ test.each(SEEDS)('views stay exact however writes, joins and outages interleave 
   const pick = (list) => list[Math.floor(random() * list.length)]
   const rooms = ['board', 'short', 'parts'].map((definition) => ({ ...app.room(definition), viewers: [] }))
   const names = [unique(), unique()]
-  // Without a limit, a stream that has yet to start outlasts any run of cuts too.
   const options = { connectTimeout: 2000, timeout: 5000 }
   const clients = names.flatMap((object) =>
     WAYS.map((way) => app.connect(way, { query: { object }, ...options }).client),
   )
-  const seen = { reset: 0, set: 0, removed: 0, faults: [] }
+  const seen = { reset: 0, set: 0, removed: 0, evictions: 0, faults: [] }
+  // The high `retry` lets a stream that has yet to start outlast any run of cuts.
   const join = (room, client) => room.viewers.push(startViewer(client.watch.$stream(room.where, { retry: 1000 }), seen))
   for (const room of rooms) for (const client of clients) join(room, client)
 
@@ -56,8 +56,15 @@ test.each(SEEDS)('views stay exact however writes, joins and outages interleave 
           ({ code }) => code,
         ),
     )
-  // The runtime evicts only an object that is running and idle.
-  const evict = (object) => calls.push(object.evict().catch(() => {}))
+  // The runtime evicts only an object that is running, once it is idle. A socket object may never be: local workerd does
+  // not let go of an upgrade whose link was reset just as it was answered.
+  function evict(object) {
+    const evicted = object.evict().then(
+      () => seen.evictions++,
+      () => {},
+    )
+    calls.push(Promise.race([evicted, sleep(500)]))
+  }
   const moves = [
     [8, (room, step) => write(room, 'set', pick(IDS), `${step}`)],
     [4, (room) => write(room, 'append', pick(IDS), '+')],
@@ -109,5 +116,5 @@ test.each(SEEDS)('views stay exact however writes, joins and outages interleave 
     expect(await actOn(client)('query', "SELECT id FROM events WHERE id IN ('lost', 'late')")).toEqual([])
   }
   expect(outcomes.filter((outcome) => outcome === 'stored').length).toBeGreaterThan(20)
-  expect(Math.min(seen.reset, seen.set, seen.removed)).toBeGreaterThan(0)
+  expect(Math.min(seen.reset, seen.set, seen.removed, seen.evictions)).toBeGreaterThan(0)
 })
