@@ -8,6 +8,7 @@ export const DatedOrder = z.compile(plain.DatedOrder, { strict: true })
 export const Count = z.compile(plain.Count, { strict: true })
 export const DatedEvent = z.compile(plain.DatedEvent, { strict: true })
 export const Post = z.compile(plain.Post, { strict: true })
+export const Tick = z.compile(plain.Tick, { strict: true })
 
 /** For those that send plain JSON, where a date arrives as a string. */
 export const JsonDatedOrder = z.compile(plain.Order.extend({ placedAt: z.coerce.date(), dueAt: z.coerce.date() }), {

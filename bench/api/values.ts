@@ -1,4 +1,4 @@
-import type { DatedEvent, DatedOrder, Echo, Order } from './schemas.ts'
+import type { DatedEvent, DatedOrder, Echo, Order, Tick } from './schemas.ts'
 
 const EPOCH = Date.UTC(2026, 0, 1)
 const dateOf = (n: number): Date => new Date(EPOCH + n * 1001)
@@ -34,6 +34,25 @@ export const PARAMS = {
 export const EVENTS = {
   count: (n: number): { n: number } => ({ n }),
   datedCount: (n: number): DatedEvent => ({ n, at: dateOf(n) }),
+}
+
+/** What `digest` makes of its inbound events, from 0. One that is lost, repeated or out of order changes it. */
+export const fold = (digest: number, { n }: Tick): number => (digest * 31 + n) % 1_000_000_007
+
+/** The size of a file, and the most that a server takes. */
+export const FILE_BYTES = 1_000_000
+
+/** The check of a file, for those that take it as bytes. */
+export function checkSize<Bytes extends { byteLength: number }>(bytes: Bytes): Bytes {
+  if (!(bytes.byteLength <= FILE_BYTES)) throw new Error('Not a file that is small enough')
+  return bytes
+}
+
+/** A room's table, and what a change and a count do with it. */
+export const SQL = {
+  create: 'CREATE TABLE IF NOT EXISTS posts (id INTEGER PRIMARY KEY, n INTEGER NOT NULL)',
+  insert: 'INSERT INTO posts (n) VALUES (?)',
+  count: 'SELECT count(*) AS count FROM posts',
 }
 
 export type CallName = keyof typeof PARAMS

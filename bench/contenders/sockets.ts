@@ -7,6 +7,8 @@ export const notFound = (): Response => new Response('Not found', { status: 404 
 /** Answers an upgrade, and gives the server's end to `accept`. */
 export function upgrade(accept: (socket: WebSocket) => void): Response {
   const { 0: client, 1: server } = new WebSocketPair()
+  // The default is `Blob`, which each would have to read again.
+  server.binaryType = 'arraybuffer'
   accept(server)
   return new Response(null, { status: 101, webSocket: client })
 }

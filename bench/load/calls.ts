@@ -1,6 +1,6 @@
 import { TOKEN, USER } from '../api/users.ts'
 import { type CallName, PARAMS } from '../api/values.ts'
-import type { Open } from '../contenders/client.ts'
+import { ability, type Open } from '../contenders/client.ts'
 import { check, checkRefused } from './check.ts'
 import { type Load, repeat } from './workload.ts'
 
@@ -14,16 +14,17 @@ export async function callLoad(open: Open, name: CallName, inFlight: number): Pr
 
   if (isSigned) {
     const stranger = open('Bearer unknown')
-    await checkRefused(stranger.call(name, pool[0]), 'an unknown token')
+    await checkRefused(ability(stranger, 'call')(name, pool[0]), 'an unknown token')
     stranger.close()
   }
   const client = open(isSigned ? TOKEN : undefined)
-  await checkRefused(client.call(name, { ...pool[0], id: 'x', n: 'x' }), `invalid params for ${name}`)
+  const send = ability(client, 'call')
+  await checkRefused(send(name, { ...pool[0], id: 'x', n: 'x' }), `invalid params for ${name}`)
 
   let next = 0
   async function call(): Promise<number> {
     const at = next++ % DISTINCT_PARAMS
-    check(await client.call(name, pool[at]), answers[at])
+    check(await send(name, pool[at]), answers[at])
     return 1
   }
   return { sample: (ms) => repeat(ms, inFlight, call), close: () => client.close() }

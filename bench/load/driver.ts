@@ -1,6 +1,8 @@
 import type { Connect, Open, Route } from '../contenders/client.ts'
 import { callLoad } from './calls.ts'
 import { fanOutLoad } from './fan-out.ts'
+import { fileLoad } from './file.ts'
+import { inboundLoad } from './inbound.ts'
 import { streamLoad } from './stream.ts'
 import type { Load, Sample, Workload } from './workload.ts'
 
@@ -11,6 +13,21 @@ export interface Driver {
   close(): Promise<void>
 }
 
+function loadOf(workload: Workload, open: Open): Load | Promise<Load> {
+  switch (workload.kind) {
+    case 'calls':
+      return callLoad(open, workload.name, workload.inFlight)
+    case 'stream':
+      return streamLoad(open(), workload.name)
+    case 'inbound':
+      return inboundLoad(open())
+    case 'file':
+      return fileLoad(open())
+    default:
+      return fanOutLoad(open, workload)
+  }
+}
+
 export function createDriver(connect: Connect, socketOf: (compress: boolean) => Route['WebSocket']): Driver {
   let load: Load
   return {
@@ -18,9 +35,7 @@ export function createDriver(connect: Connect, socketOf: (compress: boolean) => 
       const { transport, compress = false } = workload
       const dates = 'name' in workload && workload.name.startsWith('dated')
       const open: Open = (token) => connect({ origin, transport, dates, token, WebSocket: socketOf(compress) })
-      if (workload.kind === 'calls') load = await callLoad(open, workload.name, workload.inFlight)
-      else if (workload.kind === 'stream') load = streamLoad(open(), workload.name)
-      else load = await fanOutLoad(open, workload.subscribers, workload.inFlight)
+      load = await loadOf(workload, open)
     },
     sample: (ms) => load.sample(ms),
     close: async () => void load.close(),

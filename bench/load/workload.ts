@@ -1,15 +1,23 @@
 import type { CallName, StreamName } from '../api/values.ts'
 import type { Transport } from '../contenders/index.ts'
 
+export interface FanOut {
+  kind: 'topic' | 'room'
+  subscribers: number
+  inFlight: number
+}
+
 export type Task =
   | { kind: 'calls'; name: CallName; inFlight: number }
   | { kind: 'stream'; name: StreamName }
-  | { kind: 'fan-out'; subscribers: number; inFlight: number }
+  | { kind: 'inbound' }
+  | { kind: 'file' }
+  | FanOut
 
 /** What a client is to do, as plain data: it crosses to another process or into a browser. */
 export type Workload = Task & { transport: Transport; compress?: boolean }
 
-/** How many calls, events or deliveries were done and checked, and in what time. */
+/** How many units of work were done and checked, and in what time. */
 export interface Sample {
   count: number
   ms: number

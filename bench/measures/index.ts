@@ -9,7 +9,14 @@ import { canRun, record, type Source, watched } from './open-load.ts'
 import { race } from './race.ts'
 import { measureStartUp } from './start-up.ts'
 
-const UNITS = { calls: 'calls/s', stream: 'events/s', 'fan-out': 'deliveries/s' }
+const UNITS = {
+  calls: 'calls/s',
+  stream: 'events/s',
+  inbound: 'events/s',
+  file: 'files/s',
+  topic: 'deliveries/s',
+  room: 'changes/s',
+}
 
 const calls = (transport: Transport, name: CallName, inFlight = 64): Workload => ({
   kind: 'calls',
@@ -18,23 +25,34 @@ const calls = (transport: Transport, name: CallName, inFlight = 64): Workload =>
   inFlight,
 })
 const stream = (transport: Transport, name: StreamName = 'count'): Workload => ({ kind: 'stream', transport, name })
-const fanOut = (inFlight: number): Workload => ({ kind: 'fan-out', transport: 'durable', subscribers: 1000, inFlight })
+const file = (transport: Transport): Workload => ({ kind: 'file', transport })
+const room = (inFlight: number): Workload => ({ kind: 'room', transport: 'durable', subscribers: 100, inFlight })
+const topic = (inFlight: number): Workload => ({ kind: 'topic', transport: 'durable', subscribers: 1000, inFlight })
 const compressed = (workload: Workload): Workload => ({ ...workload, compress: true })
 
-/** A rate with a target gets the longer warm-up and more rounds. Those without follow it, in warm processes. */
+interface RateOptions {
+  /** The target, as a ratio to the best peer. */
+  ratio?: number
+  inEveryRun?: boolean
+  source?: Source
+}
+
+/** A rate with a target gets more rounds, and is taken in each run. */
 function rate(
   id: string,
   label: string,
   workload: Workload,
-  { ratio, source = 'node' }: { ratio?: number; source?: Source } = {},
+  { ratio, inEveryRun, source = 'node' }: RateOptions = {},
 ): Measure {
-  const effort = ratio ? { rounds: 15, warmUpMs: 2000 } : { rounds: 7, warmUpMs: source === 'chromium' ? 1200 : 700 }
+  const effort = ratio ? { rounds: 9, warmUpMs: 800 } : { rounds: 5, warmUpMs: source === 'chromium' ? 1200 : 700 }
+  const table = ratio ? 'speed' : 'variants'
   return {
     id,
     label,
-    table: ratio ? 'speed' : 'variants',
+    table: 'subscribers' in workload ? 'delivery' : table,
     unit: UNITS[workload.kind],
-    target: ratio ? { ratio } : undefined,
+    target: ratio ? { ratio, inEveryRun } : undefined,
+    isRepeated: ratio !== undefined,
     run: (arena, settings) => race(arena, settings, { workload, source, ...effort }),
   }
 }
@@ -49,7 +67,7 @@ function wire(id: string, label: string, workload: Workload): Measure {
         return (request.length + response.length) / count
       },
     )
-  return { id, label, table: 'wire', unit: 'bytes', run }
+  return { id, label, table: 'wire', unit: 'bytes', isRepeated: false, run }
 }
 
 function cost(
@@ -58,15 +76,15 @@ function cost(
   [atMost, unit]: [number, string],
   run: (settings: Settings) => Promise<Result>,
 ): Measure {
-  return { id, label, table: 'cost', unit, target: { atMost }, run: (_, settings) => run(settings) }
+  return { id, label, table: 'cost', unit, target: { atMost }, isRepeated: false, run: (_, settings) => run(settings) }
 }
 
 /** Hono RPC has neither a socket nor an SSE client, so its size is shown but is not the one to beat. */
 const sizes =
-  (sizeOf: (name: Exclude<Name, 'floor'>) => Promise<number>) =>
+  (sizeOf: (name: Exclude<Name, 'floor' | 'partyserver'>) => Promise<number>) =>
   async ({ contenders }: Settings): Promise<Result> => {
     const result = await smallestWins(
-      contenders.filter((name) => name !== 'floor' && name !== 'hono'),
+      contenders.filter((name) => name !== 'floor' && name !== 'hono' && name !== 'partyserver'),
       sizeOf,
     )
     if (contenders.includes('hono')) result.figures.hono = await sizeOf('hono')
@@ -81,12 +99,20 @@ export const MEASURES: Measure[] = [
   rate('ws-echo', 'ws, small echo, 64 in flight', calls('ws', 'echo'), { ratio: 7 }),
   rate('ws-nested', 'ws, nested object, 64 in flight', calls('ws', 'order'), { ratio: 4 }),
   rate('dates-ws', 'ws, nested object with dates, 64 in flight', calls('ws', 'datedOrder'), { ratio: 3 }),
-  rate('ws-serial', 'ws, one call at a time', calls('ws', 'echo', 1), { ratio: 1.3 }),
+  rate('ws-serial', 'ws, one call at a time', calls('ws', 'echo', 1), { ratio: 1.3, inEveryRun: true }),
   rate('ws-stream', 'ws stream', stream('ws'), { ratio: 7 }),
   rate('sse-stream', 'SSE stream', stream('http'), { ratio: 10 }),
   rate('http-echo', 'HTTP, server saturated', calls('http', 'echo'), { ...raw, ratio: 0.95 }),
   rate('dates-http', 'HTTP with dates, server saturated', calls('http', 'datedOrder'), { ...raw, ratio: 0.95 }),
-  rate('http-batch', 'HTTP, 64 in flight from one client, batching on', calls('batch', 'echo'), { ratio: 2 }),
+  rate('http-batch', 'HTTP, 64 from one client, batched', calls('batch', 'echo'), { ratio: 2 }),
+  rate('ws-inbound', 'Inbound events on a two-way call', { kind: 'inbound', transport: 'ws' }, { ratio: 4 }),
+  rate('file-http', '1 MB file there and back, HTTP', file('http'), { ratio: 1 }),
+  rate('file-ws', '1 MB file there and back, ws', file('ws'), { ratio: 1 }),
+
+  rate('room-serial', 'Room of 100, one change at a time', room(1), { ratio: 0.8 }),
+  rate('room-burst', 'Room of 100, bursts of 16', room(16), { ratio: 3 }),
+  rate('topic-serial', 'Topic to 1,000, one event at a time', topic(1), { ratio: 0.8 }),
+  rate('topic-burst', 'Topic to 1,000, bursts of 16', topic(16)),
 
   rate('http-nested', 'HTTP, nested object, server saturated', calls('http', 'order'), raw),
   rate('dates-stream', 'Dates: ws stream', stream('ws', 'datedCount')),
@@ -101,8 +127,6 @@ export const MEASURES: Measure[] = [
   rate('chromium-nested', 'Chromium: ws, nested object, 64 in flight', calls('ws', 'order'), chromium),
   rate('chromium-serial', 'Chromium: ws, one call at a time', calls('ws', 'echo', 1), chromium),
   rate('chromium-sse', 'Chromium: SSE stream', stream('http'), chromium),
-  rate('fan-out-serial', 'Topic to 1,000 sockets, one event at a time', fanOut(1)),
-  rate('fan-out-burst', 'Topic to 1,000 sockets, 16 events at once', fanOut(16)),
 
   wire('wire-echo', 'ws, small echo, 64 in flight', calls('ws', 'echo')),
   wire('wire-nested', 'ws, nested object, 64 in flight', calls('ws', 'order')),
@@ -114,7 +138,13 @@ export const MEASURES: Measure[] = [
   cost('size-client', 'Client, gzip', [TARGETS.clientBytes, 'bytes'], sizes(clientSize)),
   cost('size-worker', 'Worker without Zod and Hono, gzip', [TARGETS.workerBytes, 'bytes'], sizes(workerSize)),
   cost('types', 'Types of 500 procedures, all called', [TARGETS.instantiations, 'instantiations'], ({ contenders }) =>
-    smallestWins(contenders, countInstantiations),
+    smallestWins(
+      contenders.filter((name) => name !== 'partyserver'),
+      countInstantiations,
+    ),
   ),
-  cost('start-up', 'Start-up with 500 procedures, beyond the schemas', [65, 'ms'], measureStartUp),
+  {
+    ...cost('start-up', 'Start-up with 500 procedures, beyond the schemas', [65, 'ms'], measureStartUp),
+    isRepeated: true,
+  },
 ]

@@ -10,26 +10,38 @@ export interface Settings {
   profile: boolean
 }
 
+export interface Lead {
+  /** The best peer, or the floor where no peer runs. */
+  peer: Name
+  /** edgemux's figure over that one's. */
+  ratio: number
+  /** Of the ratio, over the rounds of one run. */
+  quartiles?: [number, number]
+  /** Its lowest and highest, over several runs. */
+  range?: [number, number]
+}
+
 export interface Result {
   figures: Figures
-  /** The best peer, and edgemux's figure over that peer's. */
-  lead?: { peer: Name; ratio: number; quartiles?: [number, number] } | undefined
+  lead?: Lead | undefined
   /** Microseconds of CPU for each unit of work. */
   serverCpu?: Figures
   clientCpu?: Figures
 }
 
 /** A bound on edgemux's ratio to the best peer, or on its own figure. */
-export type Target = { ratio: number } | { atMost: number }
+export type Target = { ratio: number; inEveryRun?: boolean } | { atMost: number }
 
 export interface Measure {
   /** What a filter on the command line matches. */
   id: string
   label: string
   /** The table that shows it. */
-  table: 'speed' | 'cost' | 'variants' | 'wire'
+  table: 'speed' | 'delivery' | 'cost' | 'variants' | 'wire'
   unit: string
   target?: Target | undefined
+  /** Whether `--write` takes it in each of its runs, or only once. */
+  isRepeated: boolean
   run(arena: Arena, settings: Settings): Promise<Result>
 }
 
@@ -73,5 +85,7 @@ export async function interleave<T>(
 /** Whether the target is met, or undefined where there is none or the run lacks its figures. */
 export function isMet({ measure: { target }, figures, lead }: Row): boolean | undefined {
   if (!target || figures.edgemux === undefined) return undefined
-  return 'atMost' in target ? figures.edgemux <= target.atMost : lead && lead.ratio >= target.ratio
+  if ('atMost' in target) return figures.edgemux <= target.atMost
+  if (!lead) return undefined
+  return (target.inEveryRun && lead.range ? lead.range[0] : lead.ratio) >= target.ratio
 }

@@ -11,8 +11,9 @@ export type Source = 'node' | 'chromium' | 'raw'
 const STALL_MS = 60_000
 
 export function canRun(name: Name, { kind, transport }: Workload): boolean {
-  const needs = kind === 'fan-out' ? 'topics' : kind === 'stream' && transport === 'http' ? 'sse' : transport
-  return CONTENDERS[name].features.includes(needs)
+  const needs = kind === 'stream' && transport === 'http' ? 'sse' : kind
+  const { features } = CONTENDERS[name]
+  return features.includes(transport) && features.includes(needs)
 }
 
 /** Runs a workload through a tap for one step of each lane, and gives the bytes of that step. */

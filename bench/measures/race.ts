@@ -23,6 +23,8 @@ interface Entrant extends Pair {
 }
 
 const SAMPLE_MS = 200
+/** The warm-up of processes that have only just started. */
+const COLD_MS = 2500
 
 async function takeSample(entrant: Entrant): Promise<void> {
   const { name, server, client, load } = entrant
@@ -33,12 +35,12 @@ async function takeSample(entrant: Entrant): Promise<void> {
   entrant.clientCpu.push(((cpuTime(client.pid) - clientBefore) / count) * 1000)
 }
 
-/** The peer that edgemux leads by least, by the median of the ratios within each round. */
-function leadOf(entrants: Entrant[]): Result['lead'] {
+/** The rival that edgemux leads by least, by the median of the ratios within each round. */
+function leadOf(entrants: Entrant[], rivals: Name[]): Result['lead'] {
   const ours = entrants.find(({ name }) => name === 'edgemux')
   if (!ours) return undefined
   const leads = entrants
-    .filter(({ name }) => PEERS.includes(name as never))
+    .filter(({ name }) => rivals.includes(name))
     .map(({ name, rates }) => {
       const ratios = rates.map((rate, round) => Number(ours.rates[round]) / rate)
       const quartiles: [number, number] = [quantile(ratios, 0.25), quantile(ratios, 0.75)]
@@ -56,9 +58,10 @@ export async function race(
   const entrants: Entrant[] = []
   if (source !== 'chromium') await arena.closeBrowser()
   for (const name of settings.contenders.filter((name) => canRun(name, workload))) {
+    const isCold = !arena.hasStarted(name)
     const pair = await arena.pair(name)
     const load = await watched(name, pair, openLoad(arena, name, workload, source))
-    await watched(name, pair, load.sample(warmUpMs))
+    await watched(name, pair, load.sample(isCold ? COLD_MS : warmUpMs))
     entrants.push({ ...pair, name, load, rates: [], serverCpu: [], clientCpu: [] })
   }
   await interleave(entrants, settings.rounds ?? rounds, takeSample)
@@ -67,11 +70,12 @@ export async function race(
     await entrant.load.close()
   }
 
+  const peers = PEERS.filter((name) => canRun(name, workload))
   const medians = (series: 'rates' | 'serverCpu' | 'clientCpu'): Figures =>
     Object.fromEntries(entrants.map((entrant) => [entrant.name, median(entrant[series])]))
   return {
     figures: medians('rates'),
-    lead: leadOf(entrants),
+    lead: leadOf(entrants, peers.length ? peers : ['floor']),
     serverCpu: medians('serverCpu'),
     ...(source === 'node' && { clientCpu: medians('clientCpu') }),
   }

@@ -21,6 +21,10 @@ export class Arena {
     this.#inspect = inspect
   }
 
+  hasStarted(name: Name): boolean {
+    return this.#pairs.has(name)
+  }
+
   async pair(name: Name): Promise<Pair> {
     const pair = this.#pairs.get(name) ?? { server: await this.#serve(name), client: await startNodeClient(name) }
     this.#pairs.set(name, pair)
@@ -50,10 +54,6 @@ export class Arena {
   async #serve(name: Name): Promise<Server> {
     const entry = `'./contenders/${name}/worker.ts'`
     const script = await bundle(`export * from ${entry}; export { default } from ${entry}`, { target: 'worker' })
-    const objects = {
-      ...(CONTENDERS[name].features.includes('durable') && { SOCKETS: 'Sockets' }),
-      ...(name === 'edgemux' && { TOPICS: 'TopicObject' }),
-    }
-    return startServer(script, { objects, inspect: this.#inspect })
+    return startServer(script, { objects: CONTENDERS[name].objects, inspect: this.#inspect })
   }
 }

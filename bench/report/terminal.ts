@@ -6,14 +6,14 @@ export function printRow(row: Row): void {
   const { measure, figures, serverCpu, clientCpu, lead } = row
   const lines = NAMES.filter((name) => name in figures).map((name) =>
     [
-      `  ${CONTENDERS[name].label.padEnd(10)}`,
+      `  ${CONTENDERS[name].label.padEnd(11)}`,
       `${formatFigure(figures[name], isExact(row)).padStart(10)} ${measure.unit}`,
       serverCpu ? `   server ${formatFigure(serverCpu[name]).padStart(6)} µs` : '',
       clientCpu ? `   client ${formatFigure(clientCpu[name]).padStart(6)} µs` : '',
     ].join(''),
   )
   const verdict = [
-    lead && `to the best peer: ${formatLead(row)}`,
+    lead && `ratio ${formatLead(row)}`,
     lead?.quartiles && `middle half ${formatSpread(row)}`,
     measure.target && `target ${formatTarget(row)}`,
   ].filter(Boolean)

@@ -20,6 +20,19 @@ export function connect(route: Route): Client {
       const reader = ((await (session ?? openBatch())[name]({ to })) as ReadableStream).getReader()
       for (let next = await reader.read(); !next.done; next = await reader.read()) onEvent(next.value)
     },
+    digest(events) {
+      const rest = events.values()
+      function pull(stream: ReadableStreamDefaultController): void {
+        const { done, value } = rest.next()
+        if (done) stream.close()
+        else stream.enqueue(value)
+      }
+      return (session ?? openBatch()).digest(new ReadableStream({ pull }))
+    },
+    async file(file) {
+      const bytes = await file.bytes()
+      return (session ?? openBatch()).file(bytes)
+    },
     close: () => socket?.close(),
   }
 }

@@ -1,7 +1,7 @@
 import { newWorkersRpcResponse, RpcTarget } from 'capnweb'
-import { Count, DatedEvent, DatedOrder, Echo, Order } from '../../api/compiled.ts'
+import { Count, DatedEvent, DatedOrder, Echo, Order, Tick } from '../../api/compiled.ts'
 import { findUser } from '../../api/users.ts'
-import { EVENTS } from '../../api/values.ts'
+import { checkSize, EVENTS, fold } from '../../api/values.ts'
 import { type Env, notFound, toObject } from '../sockets.ts'
 
 function streamOf(to: number, eventOf: (n: number) => unknown): ReadableStream {
@@ -48,6 +48,16 @@ class Procedures extends RpcTarget {
 
   datedCount(params: unknown): ReadableStream {
     return streamOf(Count.parse(params).to, (n) => DatedEvent.parse(EVENTS.datedCount(n)))
+  }
+
+  async digest(events: ReadableStream): Promise<number> {
+    let digest = 0
+    for await (const event of events) digest = fold(digest, Tick.parse(event))
+    return digest
+  }
+
+  file(bytes: Uint8Array): Uint8Array {
+    return checkSize(bytes)
   }
 }
 

@@ -18,11 +18,25 @@ export function connect(route: Route): Client {
     async stream(name, to, onEvent) {
       for await (const event of client[name].$stream({ to })) onEvent(event)
     },
+    async digest(events) {
+      const call = client.digest.$open()
+      for (const event of events) await call.send(event)
+      call.end()
+      return call.result
+    },
+    file: (file) => client.file(file),
     topic: {
       publish: (room, n) => client.publish({ room, n }),
       async subscribe(room, onEvent) {
         for await (const { n } of client.subscribe.$stream({ room })) onEvent(n)
       },
+    },
+    room: {
+      publish: (room, n) => client.post({ room, n }),
+      async subscribe(room, onEvent) {
+        for await (const { n } of client.watch.$stream({ room })) onEvent(n)
+      },
+      countRows: (room) => client.countRows({ room }),
     },
     close: () => client.$close(),
   }

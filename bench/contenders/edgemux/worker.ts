@@ -1,11 +1,11 @@
 import { createRouter, createRpc, RpcError } from 'edgemux'
-import { defineTopic, socketObject } from 'edgemux/cloudflare'
+import { defineRoom, defineTopic, roomObject, socketObject } from 'edgemux/cloudflare'
 import { batchAdapter, httpAdapter } from 'edgemux/http'
 import { wsAdapter } from 'edgemux/ws'
 import { Hono } from 'hono'
-import { Count, DatedEvent, DatedOrder, Echo, Order, Post } from '../../api/schemas.ts'
+import { Count, DatedEvent, DatedOrder, Echo, Order, Post, Tick, Upload } from '../../api/schemas.ts'
 import { findUser } from '../../api/users.ts'
-import { EVENTS } from '../../api/values.ts'
+import { EVENTS, fold, SQL } from '../../api/values.ts'
 
 const rpc = createRpc<{ Bindings: object }>()
 const signedIn = rpc.use(async ({ header, next }) => {
@@ -13,8 +13,21 @@ const signedIn = rpc.use(async ({ header, next }) => {
   if (!user) throw new RpcError(401, 'Sign in first')
   return next({ user })
 })
-const Event = Post.pick({ n: true })
-const rooms = defineTopic({ name: 'rooms', binding: 'TOPICS', event: Event })
+const Where = Post.pick({ room: true })
+const topic = defineTopic({ name: 'topic', binding: 'TOPICS', event: Tick })
+const rooms = defineRoom({
+  name: 'room',
+  binding: 'ROOMS',
+  event: Tick,
+  migrations: [SQL.create],
+  actions: {
+    post({ sql, publish }, n: number) {
+      sql.exec(SQL.insert, n)
+      publish({ n })
+    },
+    countRows: ({ sql }) => Number(sql.exec(SQL.count).one().count),
+  },
+})
 
 const router = createRouter({
   echo: rpc.procedure({ params: Echo, handler: ({ params }) => params }),
@@ -34,16 +47,25 @@ const router = createRouter({
       for (let n = 1; n <= params.to; n++) yield EVENTS.datedCount(n)
     },
   }),
-  publish: rpc.procedure({ params: Post, handler: ({ params, env }) => rooms.publish(env, params.room, params) }),
-  subscribe: rpc.stream({
-    params: Post.pick({ room: true }),
-    response: Event,
-    handler: ({ params }) => rooms.subscribe(params.room),
+  digest: rpc.procedure({
+    inbound: Tick,
+    async handler({ inbound }) {
+      let digest = 0
+      for await (const event of inbound) digest = fold(digest, event)
+      return digest
+    },
   }),
+  file: rpc.procedure({ params: Upload, response: Upload, handler: ({ params }) => params }),
+  publish: rpc.procedure({ params: Post, handler: ({ params, env }) => topic.publish(env, params.room, params) }),
+  subscribe: rpc.stream({ params: Where, response: Tick, handler: ({ params }) => topic.subscribe(params.room) }),
+  post: rpc.procedure({ params: Post, handler: ({ params, env }) => rooms.at(env, params.room).post(params.n) }),
+  watch: rpc.stream({ params: Where, response: Tick, handler: ({ params }) => rooms.subscribe(params.room) }),
+  countRows: rpc.procedure({ params: Where, handler: ({ params, env }) => rooms.at(env, params.room).countRows() }),
 })
 
 export type Router = typeof router
 export { TopicObject } from 'edgemux/cloudflare'
+export class Rooms extends roomObject(rooms) {}
 export class Sockets extends socketObject(router) {}
 
 export default new Hono()

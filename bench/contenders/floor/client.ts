@@ -8,9 +8,31 @@ interface Pending {
   onEvent?: ((event: unknown) => void) | undefined
 }
 
+const next = (socket: WebSocket, type: string): Promise<Event> =>
+  new Promise((resolve) => socket.addEventListener(type, resolve, { once: true }))
+
+/** A socket that opens at its first use, and carries one exchange at a time: some frames, then one in answer. */
+function exchanging(
+  route: Route,
+  path: string,
+): { exchange(frames: (string | ArrayBuffer)[]): Promise<unknown>; close(): void } {
+  let socket: WebSocket | undefined
+  return {
+    async exchange(frames) {
+      socket ??= new route.WebSocket(`${route.origin.replace('http', 'ws')}/rpc/${path}`)
+      if (!socket.readyState) await next(socket, 'open')
+      for (const frame of frames) socket.send(frame)
+      return ((await next(socket, 'message')) as MessageEvent).data
+    },
+    close: () => socket?.close(),
+  }
+}
+
 function overSocket(route: Route): Client {
+  const digests = exchanging(route, 'digests')
+  const files = exchanging(route, 'files')
   const socket = new route.WebSocket(socketUrl(route))
-  const opened = new Promise((resolve) => socket.addEventListener('open', resolve))
+  const opened = next(socket, 'open')
   const pending = new Map<number, Pending>()
   let onPost: ((post: { room: string; n: number }) => void) | undefined
   let lastId = 0
@@ -36,6 +58,17 @@ function overSocket(route: Route): Client {
   return {
     call: send,
     stream: (name, to, onEvent) => send(name, { to }, onEvent) as Promise<void>,
+    async digest(events) {
+      const frames = [...events.map((event) => JSON.stringify(event)), '']
+      const { result, error } = JSON.parse((await digests.exchange(frames)) as string)
+      if (error) throw new Error(error)
+      return result
+    },
+    async file(file) {
+      const answer = await files.exchange([await file.arrayBuffer()])
+      if (typeof answer === 'string') throw new Error(answer)
+      return answer as Uint8Array
+    },
     topic: {
       publish: (room, n) => send('publish', { room, n }),
       subscribe(room, onEvent) {
@@ -43,7 +76,9 @@ function overSocket(route: Route): Client {
         return new Promise((_, reject) => socket.addEventListener('error', reject))
       },
     },
-    close: () => socket.close(),
+    close() {
+      for (const each of [socket, digests, files]) each.close()
+    },
   }
 }
 
@@ -84,6 +119,11 @@ function overHttp({ origin, transport }: Route): Client {
   return {
     call: transport === 'batch' ? batching(post) : call,
     stream: async (name, to, onEvent) => readEvents(await post(name, { to }), (event) => onEvent(reviveDates(event))),
+    async file(body) {
+      const response = await fetch(`${origin}/rpc/file`, { method: 'POST', body })
+      if (!response.ok) throw new Error(await response.text())
+      return response.arrayBuffer()
+    },
     close() {},
   }
 }

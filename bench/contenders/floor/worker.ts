@@ -1,8 +1,8 @@
 // No library: the same validation, and one JSON message a frame or a chunk.
 import { DurableObject } from 'cloudflare:workers'
-import { Count, DatedEvent, DatedOrder, Echo, JsonDatedOrder, Order, Post } from '../../api/compiled.ts'
+import { Count, DatedEvent, DatedOrder, Echo, JsonDatedOrder, Order, Post, Tick } from '../../api/compiled.ts'
 import { findUser } from '../../api/users.ts'
-import { EVENTS } from '../../api/values.ts'
+import { checkSize, EVENTS, fold } from '../../api/values.ts'
 import { type Env, notFound, toObject, upgrade } from '../sockets.ts'
 
 type Handlers<Argument> = Record<string, ((argument: Argument) => unknown) | undefined>
@@ -42,6 +42,40 @@ function answer(socket: WebSocket, frame: string, handlers: Handlers<unknown>): 
   }
 }
 
+/** Takes a frame for each event, and answers at an empty one. */
+function digesting(socket: WebSocket): (frame: string) => void {
+  let outcome: { result: number; error?: string } = { result: 0 }
+  return (frame) => {
+    if (!frame) {
+      socket.send(JSON.stringify(outcome))
+      outcome = { result: 0 }
+      return
+    }
+    const event = Tick.safeParse(JSON.parse(frame))
+    if (event.success) outcome.result = fold(outcome.result, event.data)
+    else outcome.error = event.error.message
+  }
+}
+
+/** Takes a file as one binary frame, and answers with it, or with text if it is refused. */
+function echoing(socket: WebSocket): (frame: ArrayBuffer) => void {
+  return (frame) => {
+    try {
+      socket.send(checkSize(frame))
+    } catch (error) {
+      socket.send(String(error))
+    }
+  }
+}
+
+function listen(readerOf: (socket: WebSocket) => (frame: never) => void): Response {
+  return upgrade((socket) => {
+    const read = readerOf(socket)
+    socket.accept()
+    socket.addEventListener('message', ({ data }) => read(data as never))
+  })
+}
+
 function outcomeOf({ name, params }: { name: string; params: unknown }): object {
   try {
     return { result: calls[name]?.(params) }
@@ -62,12 +96,9 @@ function eventStream(to: number, eventOf: (n: number) => unknown): Response {
 
 async function serve(request: Request): Promise<Response> {
   const name = request.url.slice(request.url.lastIndexOf('/') + 1)
-  if (name === 'ws') {
-    return upgrade((socket) => {
-      socket.accept()
-      socket.addEventListener('message', ({ data }) => answer(socket, data, calls))
-    })
-  }
+  if (name === 'ws') return listen((socket) => (frame: string) => answer(socket, frame, calls))
+  if (name === 'digests') return listen(digesting)
+  if (name === 'files') return listen(echoing)
   if (name === 'batch') {
     const batch = await request.json<{ name: string; params: unknown }[]>()
     return Response.json(batch.map(outcomeOf))
@@ -75,6 +106,7 @@ async function serve(request: Request): Promise<Response> {
   const call = calls[name]
   const eventOf = streams[name]
   try {
+    if (name === 'file') return new Response(checkSize(await request.arrayBuffer()))
     if (call) return Response.json(call(await request.json()))
     return eventOf ? eventStream(Count.parse(await request.json()).to, eventOf) : notFound()
   } catch (error) {

@@ -15,6 +15,11 @@ export function connect({ origin }: Route): Client {
     async stream(name, to, onEvent) {
       await readEvents(await client.rpc[name].$post({ json: { to } }), (event) => onEvent(reviveDates(event)))
     },
+    async file(body) {
+      const response = await client.rpc.file.$post({}, { init: { body } })
+      if (!response.ok) throw new Error(await response.text())
+      return response.arrayBuffer()
+    },
     close() {},
   }
 }

@@ -3,7 +3,7 @@ import { Hono } from 'hono'
 import { streamSSE } from 'hono/streaming'
 import type * as z from 'zod'
 import { Count, DatedEvent, DatedOrder, Echo, JsonDatedOrder, Order } from '../../api/compiled.ts'
-import { EVENTS } from '../../api/values.ts'
+import { EVENTS, FILE_BYTES } from '../../api/values.ts'
 
 /** The validator's default is an asynchronous parse, which would pass over the compiled schema. */
 const body = <S extends z.ZodType>(schema: S) =>
@@ -13,6 +13,10 @@ const app = new Hono()
   .post('/rpc/echo', body(Echo), (c) => c.json(c.req.valid('json')))
   .post('/rpc/order', body(Order), (c) => c.json(c.req.valid('json')))
   .post('/rpc/datedOrder', body(JsonDatedOrder), (c) => c.json(DatedOrder.parse(c.req.valid('json'))))
+  .post('/rpc/file', async (c) => {
+    const bytes = await c.req.arrayBuffer()
+    return bytes.byteLength > FILE_BYTES ? c.text('Too large', 400) : c.body(bytes)
+  })
   .post('/rpc/count', body(Count), (c) =>
     streamSSE(c, async (events) => {
       const { to } = c.req.valid('json')

@@ -12,6 +12,10 @@ function httpLinkOf({ origin, transport }: Route): HttpLink<object> {
   return new HttpLink({ url: `${origin}/batch`, plugins: [batch] })
 }
 
+async function* iterate<T>(events: T[]): AsyncGenerator<T> {
+  for (const event of events) yield event
+}
+
 export function connect(route: Route): Client {
   const { token } = route
   const websocket = usesSocket(route) ? new route.WebSocket(socketUrl(route, token ? '/signed' : '/rpc')) : undefined
@@ -24,6 +28,8 @@ export function connect(route: Route): Client {
     async stream(name, to, onEvent) {
       for await (const event of await client[name]({ to })) onEvent(event)
     },
+    digest: (events) => client.digest(iterate(events)),
+    file: (file) => client.file(file),
     close: () => websocket?.close(),
   }
 }

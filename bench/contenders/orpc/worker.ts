@@ -1,11 +1,12 @@
 import { DurableObject } from 'cloudflare:workers'
-import { ORPCError, os } from '@orpc/server'
+import { ORPCError, os, type } from '@orpc/server'
 import { RPCHandler as HttpHandler } from '@orpc/server/fetch'
 import { BatchHandlerPlugin } from '@orpc/server/plugins'
 import { RPCHandler as SocketHandler } from '@orpc/server/websocket'
-import { Count, DatedEvent, DatedOrder, Echo, Order } from '../../api/compiled.ts'
+import { Count, DatedEvent, DatedOrder, Echo, Order, Tick } from '../../api/compiled.ts'
+import { Upload } from '../../api/schemas.ts'
 import { findUser } from '../../api/users.ts'
-import { EVENTS } from '../../api/values.ts'
+import { EVENTS, fold } from '../../api/values.ts'
 import { type Env, notFound, toObject, upgrade } from '../sockets.ts'
 import { serve } from './serve.ts'
 
@@ -29,6 +30,13 @@ const router = {
   datedCount: os.input(Count).handler(async function* ({ input }) {
     for (let n = 1; n <= input.to; n++) yield DatedEvent.parse(EVENTS.datedCount(n))
   }),
+  // Parsed in the loop, since `eventIterator` would add a promise to each event.
+  digest: os.input(type<AsyncIterator<unknown> & AsyncIterable<unknown>>()).handler(async ({ input }) => {
+    let digest = 0
+    for await (const event of input) digest = fold(digest, Tick.parse(event))
+    return digest
+  }),
+  file: os.input(Upload).handler(({ input }) => input),
 }
 
 export type Router = typeof router
