@@ -1,9 +1,8 @@
 import type { Change, Note } from './schemas.ts'
 
-const MAX_NOTES = 60
-
-/** The Worker and the page both use this, so they agree on what a board holds. */
+/** The notes after a change. Whoever applies a board's changes in order has what its table holds. */
 export function applyChange(notes: Note[], change: Change): Note[] {
-  if (change.type === 'added') return [change.note, ...notes].slice(0, MAX_NOTES)
+  if (change.type === 'reset') return change.notes
+  if (change.type === 'added') return [change.note, ...notes]
   return notes.filter((note) => note.id !== change.id)
 }

@@ -1,28 +1,39 @@
-import { DurableObject } from 'cloudflare:workers'
-import { defineTopic } from 'edgemux/cloudflare'
-import { applyChange } from './apply-change.ts'
-import { type Board, Change } from './schemas.ts'
+import { RpcError } from 'edgemux'
+import { defineRoom } from 'edgemux/cloudflare'
+import { Change, type Note } from './schemas.ts'
 
 export interface Env {
-  BOARDS: DurableObjectNamespace<BoardObject>
+  BOARDS: DurableObjectNamespace
 }
 
-export const changes = defineTopic({ name: 'changes', binding: 'TOPICS', event: Change, retain: { events: 1000 } })
+const MAX_NOTES = 60
 
-/** One room's notes, kept with the id of the last change that they include. A topic holds only recent changes. */
-export class BoardObject extends DurableObject<Env> {
-  read(): Board {
-    return this.ctx.storage.kv.get<Board>('board') ?? { notes: [], lastEventId: '0' }
-  }
-
-  /**
-   * One change at a time, so that the notes take them in the topic's order. The two writes are not one transaction:
-   * if this object fails between them, the call rejects though watchers have seen the change.
-   */
-  change(room: string, change: Change): Promise<void> {
-    return this.ctx.blockConcurrencyWhile(async () => {
-      const lastEventId = await changes.publish(this.env, room, change)
-      this.ctx.storage.kv.put<Board>('board', { notes: applyChange(this.read().notes, change), lastEventId })
-    })
-  }
-}
+/** Each room has its own database. An action is one transaction, so a row is never stored without its event. */
+export const board = defineRoom<Env>()({
+  name: 'board',
+  binding: 'BOARDS',
+  event: Change,
+  migrations: ['CREATE TABLE notes (id TEXT PRIMARY KEY, text TEXT, color TEXT, author TEXT, createdAt INTEGER)'],
+  snapshot({ sql }) {
+    const rows = sql.exec('SELECT * FROM notes ORDER BY rowid DESC').toArray()
+    return { type: 'reset', notes: rows.map((row) => ({ ...row, createdAt: new Date(row.createdAt) })) }
+  },
+  actions: {
+    add({ sql, publish }, note: Note) {
+      const { id, text, color, author, createdAt } = note
+      sql.exec('INSERT INTO notes VALUES (?, ?, ?, ?, ?)', id, text, color, author, createdAt.getTime())
+      publish({ type: 'added', note })
+      const [oldest] = sql.exec('SELECT id FROM notes ORDER BY rowid DESC LIMIT -1 OFFSET ?', MAX_NOTES)
+      if (!oldest) return
+      sql.exec('DELETE FROM notes WHERE id = ?', oldest.id)
+      publish({ type: 'removed', id: oldest.id })
+    },
+    remove({ sql, publish }, id: string, user: string) {
+      const [note] = sql.exec('SELECT author FROM notes WHERE id = ?', id)
+      if (!note) throw new RpcError(404, 'That note is gone', { id })
+      if (note.author !== user) throw new RpcError(403, 'That note is not yours', note)
+      sql.exec('DELETE FROM notes WHERE id = ?', id)
+      publish({ type: 'removed', id })
+    },
+  },
+})

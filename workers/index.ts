@@ -1,5 +1,5 @@
 import { zValidator } from '@hono/zod-validator'
-import { socketObject } from 'edgemux/cloudflare'
+import { roomObject, socketObject } from 'edgemux/cloudflare'
 import { describe } from 'edgemux/describe'
 import { explorer } from 'edgemux/explorer'
 import { httpAdapter } from 'edgemux/http'
@@ -9,11 +9,11 @@ import { Hono } from 'hono'
 import { secureHeaders } from 'hono/secure-headers'
 import * as z from 'zod'
 import { tokenFor, UserName } from './auth.ts'
-import type { Env } from './board.ts'
+import { board, type Env } from './board.ts'
 import { router } from './router.ts'
 
 export { TopicObject } from 'edgemux/cloudflare'
-export { BoardObject } from './board.ts'
+export class BoardObject extends roomObject(board) {}
 export class Sockets extends socketObject(router) {}
 
 const app = new Hono<{ Bindings: Env }>()

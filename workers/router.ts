@@ -1,7 +1,7 @@
 import { createRouter, createRpc, RpcError, withId } from 'edgemux'
 import * as z from 'zod'
 import { findUser } from './auth.ts'
-import { changes, type Env } from './board.ts'
+import { board, type Env } from './board.ts'
 import { Board, Change, Note, Room } from './schemas.ts'
 
 const rpc = createRpc<{ Bindings: Env }>()
@@ -13,22 +13,28 @@ const signedIn = rpc.use(async ({ header, next }) => {
   return next({ user })
 })
 
-const board = {
+const boards = {
   get: rpc.procedure({
     description: 'The notes that are on a board now.',
     method: 'get',
     mcp: true,
     params: z.object({ room: Room }),
     response: Board,
-    handler: ({ params, env }) => env.BOARDS.getByName(params.room).read(),
+    async handler({ params }) {
+      const changes = board.subscribe(params.room)
+      for await (const change of changes) {
+        if (change.type === 'reset') return { notes: change.notes, lastEventId: changes.lastEventId as string }
+      }
+      throw new RpcError(503, 'The board did not answer')
+    },
   }),
 
   watch: rpc.stream({
-    description: 'Every change to a board, as it happens.',
+    description: 'The notes that are on a board, and then every change.',
     method: 'get',
     params: z.object({ room: Room }),
     response: Change,
-    handler: ({ params }) => changes.subscribe(params.room),
+    handler: ({ params }) => board.subscribe(params.room),
   }),
 
   addNote: signedIn.procedure({
@@ -38,7 +44,7 @@ const board = {
     response: Note,
     async handler({ params: { room, text, color }, ctx, env }) {
       const note = { id: crypto.randomUUID(), text, color, author: ctx.user, createdAt: new Date() }
-      await env.BOARDS.getByName(room).change(room, { type: 'added', note })
+      await board.at(env, room).add(note)
       return note
     },
   }),
@@ -48,13 +54,7 @@ const board = {
     params: z.object({ room: Room, id: Note.shape.id }),
     response: z.void(),
     errors: { 403: z.object({ author: z.string() }), 404: z.object({ id: z.string() }) },
-    async handler({ params: { room, id }, ctx, env, fail }) {
-      const stub = env.BOARDS.getByName(room)
-      const note = (await stub.read()).notes.find((note) => note.id === id)
-      if (!note) throw fail(404, 'That note is gone', { id })
-      if (note.author !== ctx.user) throw fail(403, 'That note is not yours', { author: note.author })
-      await stub.change(room, { type: 'removed', id })
-    },
+    handler: ({ params, ctx, env }) => board.at(env, params.room).remove(params.id, ctx.user),
   }),
 }
 
@@ -78,7 +78,7 @@ export const router = createRouter(
       },
     }),
 
-    board,
+    board: boards,
   },
   { info: { title: 'Live board', description: 'The edgemux example app', version: '1' } },
 )

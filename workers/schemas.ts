@@ -25,6 +25,7 @@ export const Board = z
 
 export const Change = z
   .discriminatedUnion('type', [
+    z.object({ type: z.literal('reset'), notes: Board.shape.notes }),
     z.object({ type: z.literal('added'), note: Note }),
     z.object({ type: z.literal('removed'), id: z.uuid() }),
   ])

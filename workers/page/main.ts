@@ -1,4 +1,4 @@
-import { type Client, createClient, RpcError } from 'edgemux/client'
+import { type Client, createClient } from 'edgemux/client'
 import { hc } from 'hono/client'
 import { applyChange } from '../apply-change.ts'
 import type { App } from '../index.ts'
@@ -19,24 +19,13 @@ function connect(transport: string): Client<typeof router> {
   })
   showStatus(client.$status)
   client.$onStatus(showStatus)
-  follow(client).catch(showError)
+  follow(client).catch((error) => client.$status === 'closed' || showError(error))
   return client
 }
 
-/** Reads the board, then every change after it. The stream resumes by itself when a connection drops. */
+/** The stream starts with the notes, and resumes by itself when a connection drops. */
 async function follow(client: Client<typeof router>): Promise<void> {
-  const retry = Number.POSITIVE_INFINITY
-  try {
-    const board = await client.board.get({ room }, { retry })
-    draw(board.notes)
-    for await (const change of client.board.watch.$stream({ room }, { retry, lastEventId: board.lastEventId })) {
-      draw(applyChange(notes, change))
-    }
-  } catch (error) {
-    // 410: the page was away for more changes than the topic keeps.
-    if (error instanceof RpcError && error.code === 410) return follow(client)
-    if (client.$status !== 'closed') throw error
-  }
+  for await (const change of client.board.watch.$stream({ room }, { retry: Infinity })) draw(applyChange(notes, change))
 }
 
 function draw(next: Note[]): void {
