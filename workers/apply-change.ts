@@ -2,7 +2,16 @@ import type { Change, Note } from './schemas.ts'
 
 /** The notes after a change. Whoever applies a board's changes in order has what its table holds. */
 export function applyChange(notes: Note[], change: Change): Note[] {
-  if (change.type === 'reset') return change.notes
-  if (change.type === 'added') return [change.note, ...notes]
-  return notes.filter((note) => note.id !== change.id)
+  switch (change.type) {
+    case 'reset':
+      return change.notes
+    case 'added':
+      return [change.note, ...notes]
+    case 'updated':
+      return notes.map((note) => (note.id === change.note.id ? change.note : note))
+    case 'token':
+      return notes.map((note) => (note.id === change.id ? { ...note, reply: note.reply + change.text } : note))
+    case 'removed':
+      return notes.filter((note) => note.id !== change.id)
+  }
 }

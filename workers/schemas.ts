@@ -13,8 +13,16 @@ export const Note = z
     color: z.enum(['yellow', 'green', 'blue', 'pink']),
     author: z.string(),
     createdAt: z.date(),
+    hasImage: z.boolean(),
+    reply: z.string().describe("What the model's stand-in has written so far"),
+    replyState: z.enum(['none', 'writing', 'done', 'failed']),
   })
   .meta({ id: 'Note' })
+
+// A file's type is only its sender's word. None of these can hold a script, as SVG can.
+export const Image = z.file().mime(['image/png', 'image/jpeg', 'image/gif', 'image/webp']).max(5_000_000)
+
+export const Member = z.object({ typing: z.boolean() })
 
 export const Board = z
   .object({
@@ -27,10 +35,12 @@ export const Change = z
   .discriminatedUnion('type', [
     z.object({ type: z.literal('reset'), notes: Board.shape.notes }),
     z.object({ type: z.literal('added'), note: Note }),
+    z.object({ type: z.literal('updated'), note: Note }),
+    z.object({ type: z.literal('token'), id: z.uuid(), text: z.string() }),
     z.object({ type: z.literal('removed'), id: z.uuid() }),
   ])
   .meta({ id: 'Change' })
 
 export type Note = z.infer<typeof Note>
-export type Board = z.infer<typeof Board>
+export type Member = z.infer<typeof Member>
 export type Change = z.infer<typeof Change>
