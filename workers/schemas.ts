@@ -20,7 +20,10 @@ export const Note = z
   .meta({ id: 'Note' })
 
 // A file's type is only its sender's word. None of these can hold a script, as SVG can.
-export const Image = z.file().mime(['image/png', 'image/jpeg', 'image/gif', 'image/webp']).max(5_000_000)
+export const Image = z
+  .file()
+  .mime(['image/png', 'image/jpeg', 'image/gif', 'image/webp'], 'An image is a PNG, JPEG, GIF or WebP')
+  .max(5_000_000, 'An image holds at most 5 MB')
 
 export const Member = z.object({ typing: z.boolean() })
 

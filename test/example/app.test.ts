@@ -20,6 +20,11 @@ afterAll(() => example?.stop())
 
 const notesOn = (page) => textsOf(page, '#notes p')
 const statusOf = (page) => textsOf(page, '#status')
+const membersOn = (page) => expect.poll(async () => (await page.locator('#members li').allTextContents()).sort())
+const finishedOn = (page) => textsOf(page, '[data-state="done"] blockquote')
+const attach = (page, mimeType, buffer) => page.getByLabel('Image').setInputFiles({ name: 'a', mimeType, buffer })
+const replyTo = (word) =>
+  `I am no AI, but I can see that the longest word here is “${word}”. Close the page, and I go on writing.`
 
 function clientOf(name) {
   return createClient({ baseUrl: `${example.origin}/rpc`, headers: { authorization: name && `Bearer demo:${name}` } })
@@ -85,6 +90,114 @@ describe.each([
     await pin(grace, 'five')
     for (const page of [ada, grace]) await notesOn(page).toEqual(['five', 'four', 'three', 'two'])
   })
+})
+
+describe.each(['WebSocket', 'HTTP + SSE'])('with a second page over %s', (transport) => {
+  test('both see who is here, an image and a reply, though one goes offline and returns', async () => {
+    const relay = await startRelay(example.origin)
+    onTestFinished(relay.stop)
+    const room = crypto.randomUUID()
+    const ada = await signIn(room, 'Ada', 'WebSocket')
+    const grace = await signIn(room, 'Grace', transport, relay.origin)
+    for (const page of [ada, grace]) await membersOn(page).toEqual(['Ada', 'Grace'])
+
+    await grace.getByLabel('Note', { exact: true }).fill('A pic')
+    await membersOn(ada).toEqual(['Ada', 'Grace is typing…'])
+    await attach(grace, 'image/png', await grace.screenshot({ clip: { x: 0, y: 0, width: 30, height: 20 } }))
+    await pin(grace, 'A picture')
+    await membersOn(ada).toEqual(['Ada', 'Grace'])
+    for (const page of [ada, grace]) {
+      await expect.poll(() => page.locator('#notes img').evaluate((image) => image.naturalWidth)).toBe(30)
+    }
+
+    await grace.getByRole('button', { name: 'Ask' }).click()
+    await grace.locator('blockquote', { hasText: 'I am' }).waitFor()
+    relay.refusing = true
+    relay.cut()
+    await finishedOn(ada).toEqual([replyTo('picture')])
+    await membersOn(ada).toEqual(['Ada'])
+    await grace.getByLabel('Note', { exact: true }).fill('Written offline')
+
+    relay.refusing = false
+    await finishedOn(grace).toEqual([replyTo('picture')])
+    for (const page of [ada, grace]) await membersOn(page).toEqual(['Ada', 'Grace is typing…'])
+    await textsOf(grace, '#error').toEqual([''])
+  })
+})
+
+test('one socket carries every room, and a user is only in the one that is shown', async () => {
+  const room = crypto.randomUUID()
+  const grace = await signIn(room, 'Grace', 'WebSocket')
+  const ada = await signIn(room, 'Ada', 'WebSocket')
+  await membersOn(grace).toEqual(['Ada', 'Grace'])
+  const sockets = []
+  ada.on('websocket', (socket) => sockets.push(socket))
+  await pin(ada, 'here')
+  await clientOf('Alan').board.addNote({ room: 'plans', text: 'there' })
+  await textsOf(ada, '#rooms label:has([value="plans"]) small').toEqual(['1'])
+  await notesOn(ada).toEqual(['here'])
+
+  await ada.getByLabel('plans').check()
+  await notesOn(ada).toEqual(['there'])
+  await membersOn(ada).toEqual(['Ada'])
+  await membersOn(grace).toEqual(['Grace'])
+  expect(sockets).toEqual([])
+  expect(ada.seen.requests.filter((request) => request.includes('/rpc/'))).toEqual([])
+})
+
+test('an image is served so that it cannot run, and goes with its note', async () => {
+  const room = crypto.randomUUID()
+  const { board } = clientOf('Ada')
+  const image = new File(['<p>No picture</p>'], 'page.html', { type: 'image/png' })
+  const { id } = await board.addNote({ room, text: 'x', image })
+
+  const response = await fetch(board.image.$url({ id }))
+  expect(await response.text()).toBe('<p>No picture</p>')
+  expect(Object.fromEntries(response.headers)).toMatchObject({
+    'content-type': 'image/png',
+    'x-content-type-options': 'nosniff',
+    'content-security-policy': "default-src 'none'; sandbox",
+  })
+  await board.removeNote({ room, id })
+  await expect.poll(async () => (await fetch(board.image.$url({ id }), { method: 'HEAD' })).status).toBe(404)
+})
+
+test('the page says why it refuses an image, and keeps the draft', async () => {
+  const page = await signIn(crypto.randomUUID(), 'Ada', 'WebSocket')
+  await page.getByLabel('Note', { exact: true }).fill('Draft')
+  for (const [type, bytes, why] of [
+    ['image/svg+xml', 10, 'An image is a PNG, JPEG, GIF or WebP'],
+    ['image/png', 5_000_001, 'An image holds at most 5 MB'],
+  ]) {
+    await attach(page, type, Buffer.alloc(bytes))
+    await page.getByRole('button', { name: 'Pin it' }).click()
+    await textsOf(page, '#error').toEqual([expect.stringContaining(why)])
+  }
+  expect(await page.getByLabel('Note', { exact: true }).inputValue()).toBe('Draft')
+  await notesOn(page).toEqual([])
+})
+
+test('a reply is written with no one watching, and asking again starts it anew', async () => {
+  const room = crypto.randomUUID()
+  const { board } = clientOf('Ada')
+  const { id } = await board.addNote({ room, text: 'An unwatched pot' })
+  const stored = async () => (await board.get({ room })).notes[0]
+  await board.askModel({ room, id })
+  await expect.poll(async () => (await stored()).reply).not.toBe('')
+  await board.askModel({ room, id })
+  await expect.poll(stored, { interval: 250 }).toMatchObject({ reply: replyTo('unwatched'), replyState: 'done' })
+})
+
+test('a board keeps its 60 newest notes, for watchers too', async () => {
+  const room = crypto.randomUUID()
+  const { board } = clientOf('Ada')
+  const page = await openPage(`${example.origin}/?room=${room}`)
+  await board.addNote({ room, text: 'oldest' })
+  await notesOn(page).toEqual(['oldest'])
+  await Promise.all(Array.from({ length: 60 }, (_, n) => board.addNote({ room, text: `${n}` })))
+  const texts = (await board.get({ room })).notes.map(({ text }) => text)
+  expect(texts.toSorted((a, b) => a - b)).toEqual(Array.from({ length: 60 }, (_, n) => `${n}`))
+  await notesOn(page).toEqual(texts)
 })
 
 test('a newcomer sees the board as it is, and keeps it across a switch of transport', async () => {

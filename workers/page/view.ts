@@ -7,7 +7,7 @@ export interface NoteActions {
   imageUrl(id: string): URL
 }
 
-function element<T extends HTMLElement>(selector: string, within: ParentNode = document): T {
+function element<T extends HTMLElement>(selector: string, within: Pick<ParentNode, 'querySelector'> = document): T {
   return within.querySelector(selector) as T
 }
 
@@ -19,13 +19,17 @@ const draft = element<HTMLInputElement>('#text')
 const attachment = element<HTMLInputElement>('#image')
 const tabOf = (room: string) => element<HTMLInputElement>(`#rooms [value="${CSS.escape(room)}"]`)
 
-/** Hands a form's fields to `submit`, and shows what it throws. */
+/** Hands a form's fields to `submit`, one at a time, and shows what it throws. */
 export function onSubmit<Fields>(selector: string, submit: (fields: Fields) => Promise<void>): void {
   const form = element<HTMLFormElement>(selector)
+  const button = element<HTMLButtonElement>('button', form)
   form.addEventListener('submit', (event) => {
     event.preventDefault()
     element('#error').textContent = ''
-    submit(Object.fromEntries(new FormData(form)) as Fields).catch(showError)
+    button.disabled = true
+    submit(Object.fromEntries(new FormData(form)) as Fields)
+      .catch(showError)
+      .finally(() => (button.disabled = false))
   })
 }
 
