@@ -11,6 +11,7 @@ const rooms = [...new Set(['lobby', 'ideas', 'plans', room])]
 let transport = 'ws'
 let user: { name: string; token: string } | undefined
 let typing = false
+let typingSent: Promise<unknown> = Promise.resolve()
 let client = connect()
 let following = new AbortController()
 
@@ -55,9 +56,10 @@ async function join(signal: AbortSignal): Promise<void> {
   }
 }
 
-/** If this is lost with the connection, `join` sends it again. */
+/** One at a time, since the last to arrive wins. If one is lost with the connection, `join` sends another. */
 function sendTyping(): void {
-  void client.presence.setTyping.$safe({ room, typing })
+  const params = { room, typing }
+  typingSent = typingSent.then(() => client.presence.setTyping.$safe(params, { timeout: 5000 }))
 }
 
 const noteActions: view.NoteActions = {
