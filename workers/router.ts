@@ -130,5 +130,9 @@ export const router = createRouter(
     board: boards,
     presence,
   },
-  { info: { title: 'Live board', description: 'The edgemux example app', version: '1' } },
+  {
+    info: { title: 'Live board', description: 'The edgemux example app', version: '1' },
+    // `wrangler dev` notices that an HTTP client has left only at a heartbeat. Until then, its user is still here.
+    heartbeatInterval: 5000,
+  },
 )
