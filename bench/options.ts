@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import { parseArgs } from 'node:util'
 import { NAMES, type Name } from './contenders/index.ts'
 import { MEASURES } from './measures/index.ts'
@@ -9,13 +10,15 @@ export const USAGE = `Usage: npm run bench -- [filter...] [options]
   --only a,b       Runs these contenders: ${NAMES.join(', ')}
   --rounds n       Takes n samples of each
   --profile        Prints the functions with most self time (of edgemux, unless --only says otherwise)
-  --write          Rewrites docs/benchmarks.md and its chart from a default run
+  --write          Rewrites docs/benchmarks.md and its chart from three default runs
+  --resume folder  Goes on with a --write that stopped, from the rows that it saved there
 
 Measures: ${MEASURES.map(({ id }) => id).join(' ')}`
 
 export interface Options extends Settings {
   measures: Measure[]
   write: boolean
+  resume: string | undefined
   help: boolean
 }
 
@@ -23,9 +26,16 @@ export function readOptions(): Options {
   const flag = { type: 'boolean', default: false } as const
   const { values, positionals } = parseArgs({
     allowPositionals: true,
-    options: { only: { type: 'string' }, rounds: { type: 'string' }, profile: flag, write: flag, help: flag },
+    options: {
+      only: { type: 'string' },
+      rounds: { type: 'string' },
+      profile: flag,
+      write: flag,
+      resume: { type: 'string' },
+      help: flag,
+    },
   })
-  const { only, profile, write, help } = values
+  const { only, profile, write, resume, help } = values
   const matches = (filter: string, { id }: Measure): boolean => new RegExp(filter).test(id)
 
   const idle = positionals.find((filter) => !MEASURES.some((measure) => matches(filter, measure)))
@@ -36,7 +46,9 @@ export function readOptions(): Options {
   if (values.rounds !== undefined && !/^[1-9]\d*$/.test(values.rounds))
     throw new Error('--rounds takes a whole number above 0')
   if (write && (positionals.length || only || profile || values.rounds))
-    throw new Error('--write takes no filter and no other option: the page describes a default run')
+    throw new Error('--write takes no filter and no option but --resume: the page describes default runs')
+  if (resume !== undefined && !write) throw new Error('--resume goes with --write')
+  if (resume !== undefined && !existsSync(resume)) throw new Error(`There is no folder "${resume}"`)
 
   return {
     measures: MEASURES.filter(
@@ -46,6 +58,7 @@ export function readOptions(): Options {
     rounds: values.rounds === undefined ? undefined : Number(values.rounds),
     profile,
     write,
+    resume,
     help,
   }
 }

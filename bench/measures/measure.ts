@@ -49,6 +49,9 @@ export interface Row extends Result {
   measure: Measure
 }
 
+/** Whether a higher figure is the better one. */
+export const isRate = ({ table }: Measure): boolean => table !== 'cost' && table !== 'wire'
+
 export function quantile(values: number[], share: number): number {
   const sorted = values.toSorted((a, b) => a - b)
   const at = (sorted.length - 1) * share

@@ -1,8 +1,8 @@
 import { CONTENDERS, NAMES } from '../contenders/index.ts'
 import type { Row } from '../measures/measure.ts'
-import { formatFigure } from './format.ts'
+import { formatFigure, formatLead, formatSpan } from './format.ts'
 
-const PANEL = { width: 420, height: 170 }
+const PANEL = { width: 420, height: 190 }
 const BAR = { left: 84, longest: 250, height: 15, pitch: 21 }
 const MARGIN = 20
 
@@ -20,11 +20,12 @@ text { font: 13px system-ui, sans-serif; fill: #1f2328 }
   .edgemux { fill: #f6823b }
 }`
 
-function panel({ measure, figures }: Row, at: number): string {
+function panel(row: Row, at: number): string {
+  const { measure, figures, lead } = row
   const names = NAMES.filter((name) => name in figures)
   const top = Math.max(...Object.values(figures))
   const bars = names.map((name, line) => {
-    const y = 26 + line * BAR.pitch
+    const y = 44 + line * BAR.pitch
     const width = Math.max(1, Math.round((Number(figures[name]) / top) * BAR.longest))
     return [
       `<text x="${BAR.left - 8}" y="${y + 12}" text-anchor="end">${CONTENDERS[name].label}</text>`,
@@ -34,7 +35,8 @@ function panel({ measure, figures }: Row, at: number): string {
   })
   const corner = [MARGIN + (at % 2) * PANEL.width, MARGIN + Math.floor(at / 2) * PANEL.height]
   const title = `<text class="title" y="14">${measure.label} (${measure.unit})</text>`
-  return [`<g transform="translate(${corner})">`, title, ...bars, '</g>'].join('\n')
+  const ratio = `<text y="33">${formatLead(row)}, from ${formatSpan(lead?.range)} in three runs</text>`
+  return [`<g transform="translate(${corner})">`, title, ratio, ...bars, '</g>'].join('\n')
 }
 
 /** A bar chart for each row, two abreast. */
@@ -43,7 +45,7 @@ export function chartOf(rows: Row[]): string {
   const height = Math.ceil(rows.length / 2) * PANEL.height + MARGIN
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="img">`,
-    '<title>Calls and events a second for edgemux and its peers. Longer is better.</title>',
+    '<title>The rates of edgemux and its peers. Longer is better.</title>',
     `<style>${STYLE}\n</style>`,
     `<rect class="page" width="${width}" height="${height}" rx="6"/>`,
     ...rows.map(panel),

@@ -18,14 +18,17 @@ export function formatLead({ lead }: Row): string {
   return `${Number.isFinite(lead.ratio) ? formatRatio(lead.ratio) : 'behind'} ${CONTENDERS[lead.peer].label}`
 }
 
-export function formatSpread({ lead }: Row): string {
-  return lead?.quartiles?.map(formatRatio).join(' to ') ?? NONE
+export function formatSpan(ratios: [number, number] | undefined): string {
+  return ratios?.every(Number.isFinite) ? ratios.map(formatRatio).join(' to ') : NONE
 }
 
 export function formatTarget(row: Row): string {
   const { target } = row.measure
   if (!target) return NONE
-  const bound = 'ratio' in target ? `${target.ratio}×` : `at most ${formatFigure(target.atMost, true)}`
+  const bound =
+    'ratio' in target
+      ? `${target.ratio}×${target.inEveryRun ? ' in every run' : ''}`
+      : `at most ${formatFigure(target.atMost, true)}`
   const met = isMet(row)
   return met === undefined ? bound : `${bound}: ${met ? 'met' : 'missed'}`
 }

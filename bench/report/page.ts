@@ -1,8 +1,9 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs'
-import { cpus, loadavg, type } from 'node:os'
+import { cpus, type } from 'node:os'
 import { join } from 'node:path'
 import { CONTENDERS, PEERS } from '../contenders/index.ts'
-import type { Row } from '../measures/measure.ts'
+import { isRate, type Row } from '../measures/measure.ts'
+import type { Run } from '../measures/runs.ts'
 import { BENCH, ROOT } from '../paths.ts'
 import { IS_PINNED } from '../processes/cores.ts'
 import { chartOf } from './chart.ts'
@@ -16,11 +17,11 @@ function versionOf(name = ''): string {
   return JSON.parse(readFileSync(manifest ?? name, 'utf8')).version
 }
 
-function hardware(browserVersion: string | undefined): string {
+function hardware(runs: Run[]): string {
   const pinning = IS_PINNED ? 'the server on one core and the client on another' : 'nothing pinned to a core'
   const peers = PEERS.map((name) => `${CONTENDERS[name].label} ${versionOf(CONTENDERS[name].package)}`)
-  // The benchmark itself keeps at most two cores busy.
-  const isBusy = Number(loadavg()[1]) > cpus().length + 1
+  const browserVersion = runs.find((run) => run.browserVersion)?.browserVersion
+  const isBusy = runs.some(({ wasBusy }) => wasBusy)
   return [
     `Measured on ${new Date().toISOString().slice(0, 10)}: ${cpus()[0]?.model.trim()}, ${type()}, ${pinning}.`,
     `workerd ${versionOf('workerd')}, Node ${process.versions.node}, Chromium ${browserVersion}, TypeScript ${versionOf('typescript')}, Zod ${versionOf('zod')};`,
@@ -30,8 +31,8 @@ function hardware(browserVersion: string | undefined): string {
 }
 
 /** Rewrites the chart, and what stands between each `<!-- name -->` and `<!-- /name -->` of the docs page. */
-export function writePage(rows: Row[], browserVersion: string | undefined): void {
-  const parts = { hardware: hardware(browserVersion), losses: lossesOf(rows), ...tablesOf(rows) }
+export function writePage(rows: Row[], runs: Run[]): void {
+  const parts = { hardware: hardware(runs), losses: lossesOf(rows), ...tablesOf(rows) }
   let page = readFileSync(PAGE, 'utf8')
   for (const [name, text] of Object.entries(parts)) {
     const place = new RegExp(`<!-- ${name} -->.*?<!-- /${name} -->`, 's')
@@ -39,5 +40,5 @@ export function writePage(rows: Row[], browserVersion: string | undefined): void
     page = page.replace(place, () => `<!-- ${name} -->\n\n${text}\n\n<!-- /${name} -->`)
   }
   writeFileSync(PAGE, page)
-  writeFileSync(CHART, chartOf(rows.filter(({ measure }) => measure.table === 'speed')))
+  writeFileSync(CHART, chartOf(rows.filter(({ measure }) => measure.target && isRate(measure))))
 }

@@ -1,6 +1,6 @@
 import { CONTENDERS, NAMES, type Name } from '../contenders/index.ts'
-import type { Measure, Row } from '../measures/measure.ts'
-import { formatFigure, formatLead, formatSpread, formatTarget, isExact } from './format.ts'
+import { isRate, type Measure, type Row } from '../measures/measure.ts'
+import { formatFigure, formatLead, formatSpan, formatTarget, isExact } from './format.ts'
 
 type Column = [title: string, cell: (row: Row) => string]
 
@@ -14,35 +14,45 @@ function markdown(rows: Row[], first: Column, columns: Column[]): string {
   ].join('\n')
 }
 
-const isRate = ({ measure }: Row): boolean => measure.table === 'speed' || measure.table === 'variants'
-
-/** edgemux, or the peer that is ahead of it. */
+/** edgemux, or the peer that is ahead of it. The floor is no library, and does not compete. */
 function winnerOf(row: Row): Name | undefined {
-  if (!row.lead) return undefined
-  return (isRate(row) ? row.lead.ratio < 1 : row.lead.ratio > 1) ? row.lead.peer : 'edgemux'
+  if (!row.lead || row.lead.peer === 'floor') return undefined
+  return (isRate(row.measure) ? row.lead.ratio < 1 : row.lead.ratio > 1) ? row.lead.peer : 'edgemux'
 }
 
-const columnEach = (cell: (row: Row, name: Name) => string): Column[] =>
-  NAMES.map((name) => [CONTENDERS[name].label, (row) => cell(row, name)])
+type Cell = (row: Row, name: Name) => string
+
+/** A column for each contender that has a figure in these rows. */
+function columnEach(rows: Row[], cell: Cell): Column[] {
+  const names = NAMES.filter((name) => rows.some(({ figures }) => name in figures))
+  return names.map((name) => [CONTENDERS[name].label, (row) => cell(row, name)])
+}
+
+const figure: Cell = (row, name) => {
+  const text = formatFigure(row.figures[name], isExact(row))
+  return name === winnerOf(row) ? `**${text}**` : text
+}
+const cpu: Cell = ({ serverCpu }, name) => formatFigure(serverCpu?.[name])
+
+const label: Column = ['Measure', ({ measure }) => measure.label]
+const labelWithUnit: Column = ['Measure', ({ measure }) => `${measure.label} (${measure.unit})`]
+const lead: Column = ['To best peer', formatLead]
+const range: Column = ['Range', (row) => formatSpan(row.lead?.range)]
+const target: Column = ['Target', formatTarget]
 
 /** The tables of the docs page, by the name of their place in it. */
-export function tablesOf(rows: Row[]): Record<string, string> {
-  const of = (table: Measure['table']): Row[] => rows.filter(({ measure }) => measure.table === table)
-  const label: Column = ['Measure', ({ measure }) => measure.label]
-  const labelWithUnit: Column = ['Measure', ({ measure }) => `${measure.label} (${measure.unit})`]
-  const figures = columnEach((row, name) => {
-    const text = formatFigure(row.figures[name], isExact(row))
-    return name === winnerOf(row) ? `**${text}**` : text
-  })
-  const cpu = columnEach(({ serverCpu }, name) => formatFigure(serverCpu?.[name]))
-  const lead: Column = ['To best peer', formatLead]
-  const target: Column = ['Target', formatTarget]
+export function tablesOf(all: Row[]): Record<string, string> {
+  function table(name: Measure['table'], first: Column, cell: Cell, last: Column[]): string {
+    const rows = all.filter(({ measure }) => measure.table === name)
+    return markdown(rows, first, [...columnEach(rows, cell), ...last])
+  }
   return {
-    speed: markdown(of('speed'), labelWithUnit, [...figures, lead, ['Middle half', formatSpread], target]),
-    cost: markdown(of('cost'), labelWithUnit, [...figures, lead, target]),
-    variants: markdown(of('variants'), labelWithUnit, [...figures, lead]),
-    cpu: markdown(of('speed'), label, cpu),
-    wire: markdown(of('wire'), label, [...figures, lead]),
+    speed: table('speed', labelWithUnit, figure, [lead, range, target]),
+    delivery: table('delivery', labelWithUnit, figure, [['Ratio', formatLead], range, target]),
+    cost: table('cost', labelWithUnit, figure, [lead, range, target]),
+    variants: table('variants', labelWithUnit, figure, [lead]),
+    cpu: table('speed', label, cpu, []),
+    wire: table('wire', label, figure, [lead]),
   }
 }
 

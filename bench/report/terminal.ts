@@ -1,6 +1,6 @@
 import { CONTENDERS, NAMES } from '../contenders/index.ts'
 import type { Row } from '../measures/measure.ts'
-import { formatFigure, formatLead, formatSpread, formatTarget, isExact } from './format.ts'
+import { formatFigure, formatLead, formatSpan, formatTarget, isExact } from './format.ts'
 
 export function printRow(row: Row): void {
   const { measure, figures, serverCpu, clientCpu, lead } = row
@@ -14,7 +14,7 @@ export function printRow(row: Row): void {
   )
   const verdict = [
     lead && `ratio ${formatLead(row)}`,
-    lead?.quartiles && `middle half ${formatSpread(row)}`,
+    lead?.quartiles && `middle half ${formatSpan(lead.quartiles)}`,
     measure.target && `target ${formatTarget(row)}`,
   ].filter(Boolean)
   console.log([`${measure.id}: ${measure.label}`, ...lines, `  ${verdict.join('; ')}`.trimEnd(), ''].join('\n'))

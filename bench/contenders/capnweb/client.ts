@@ -15,7 +15,10 @@ export function connect(route: Route): Client {
   }
 
   return {
-    call: (name, params) => (account ?? session ?? openBatch())[name](params),
+    call(name, params) {
+      if (name !== 'signedEcho') return (session ?? openBatch())[name](params)
+      return account?.signedEcho(params) ?? Promise.reject(new Error('Sign in over a socket first'))
+    },
     async stream(name, to, onEvent) {
       const reader = ((await (session ?? openBatch())[name]({ to })) as ReadableStream).getReader()
       for (let next = await reader.read(); !next.done; next = await reader.read()) onEvent(next.value)

@@ -83,14 +83,14 @@ function overSocket(route: Route): Client {
 }
 
 /** Sends the calls of one turn as one JSON array, and gets their outcomes as another. */
-function batching(post: (name: string, params: unknown) => Promise<Response>): Client['call'] {
+function batching(post: (name: string, params: unknown) => Promise<Response>): NonNullable<Client['call']> {
   let waiting: (Pending & { call: object })[] = []
   async function send(batch: typeof waiting): Promise<void> {
     const response = await post(
       'batch',
       batch.map(({ call }) => call),
     )
-    const outcomes = await response.json<{ result?: unknown; error?: string }[]>()
+    const outcomes = await response.json<{ result: Record<string, unknown>; error?: string }[]>()
     for (const [at, { result, error }] of outcomes.entries()) {
       if (error) batch[at]?.reject(new Error(error))
       else batch[at]?.resolve(reviveDates(result))

@@ -8,6 +8,7 @@ export function connect({ origin }: Route): Client {
   const client = hc<App>(origin)
   return {
     async call(name, params) {
+      if (name === 'signedEcho') throw new Error('That call is measured only over a socket')
       const response = await client.rpc[name].$post({ json: params as never })
       if (!response.ok) throw new Error(await response.text())
       return reviveDates(await response.json())
