@@ -43,14 +43,14 @@ async function heapOf(server: Server): Promise<Sides> {
 
 export const less = (a: Sides, b: Sides): Sides => ({ client: a.client - b.client, server: a.server - b.server })
 
-export async function measure(server: Server, load: Load, size: number): Promise<Measurement> {
+export async function measure(server: Server, load: Load, size: number, scale: number): Promise<Measurement> {
   const control = createClient<typeof router>({ baseUrl: `${server.origin}/rpc`, timeout: RELEASE_LIMIT, retry: 1 })
   const openBefore = await control.open()
   const trial = await startTrial(server.origin)
   const before = cpuOf(server)
   const start = performance.now()
   const overdue = sleep(RUN_LIMIT, 1, { ref: false })
-  const late = await Promise.race([trial.settle(load.run(trial, size)).then(() => 0), overdue])
+  const late = await Promise.race([trial.settle(load.run(trial, size, scale)).then(() => 0), overdue])
   const cpu = less(cpuOf(server), before)
   const seconds = (performance.now() - start) / 1000
   const { cuts, cutOff, firstError, notes } = trial

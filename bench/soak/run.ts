@@ -42,7 +42,7 @@ for (const load of loads) {
     // The first run warms up.
     for (const share of [0.1, 0.1, 1]) {
       const size = Math.ceil(load.size * scale * share)
-      const run = await measure(server, load, size)
+      const run = await measure(server, load, size, scale)
       if (runs.push(run) > 1 || run.firstError) print(size, run)
       for (const [fault, count] of Object.entries(run.faults)) if (count) misses.push(`${load.name}: ${count} ${fault}`)
     }

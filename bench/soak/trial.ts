@@ -35,6 +35,7 @@ export class Trial {
   readonly notes: string[] = []
   readonly #origin: string
   readonly #relay: Relay
+  readonly #meters: Relay[] = []
   readonly #clients: SoakClient[] = []
   readonly #random = seeded(1)
   #steps = 0
@@ -46,12 +47,31 @@ export class Trial {
 
   /** A spared client is never cut, so that what builds up on one connection shows in the heap. */
   connect(way: Way, { spared = false } = {}): SoakClient {
-    const baseUrl = `${spared ? this.#origin : this.#relay.origin}/rpc`
+    return this.#connectTo(spared ? this.#origin : this.#relay.origin, way)
+  }
+
+  /** A spared client, with the bytes that the server has sent on its open links and the frames of its sockets. */
+  async connectMetered(way: Way): Promise<{ client: SoakClient; bytes(): number; frames: string[] }> {
+    const meter = (await startRelay(this.#origin)) as Relay
+    this.#meters.push(meter)
+    const frames: string[] = []
+    class Recording extends PlainSocket {
+      constructor(url: string) {
+        super(url)
+        this.on('message', (frame) => frames.push(`${frame}`))
+      }
+    }
+    const bytes = (): number => [...meter.links].reduce((sum, { far }) => sum + far.bytesRead, 0)
+    return { client: this.#connectTo(meter.origin, way, Recording), bytes, frames }
+  }
+
+  #connectTo(origin: string, way: Way, SocketClass = PlainSocket): SoakClient {
+    const baseUrl = `${origin}/rpc`
     const client = createClient<typeof router>({
       baseUrl,
       wsConnectionUrl: `${baseUrl}/${way === 'http' ? 'worker' : way}`,
       transport: way === 'http' ? 'http' : 'ws',
-      WebSocket: PlainSocket,
+      WebSocket: SocketClass,
       backoff: { min: 10, max: 200 },
       connectTimeout: 60_000,
     })
@@ -131,7 +151,7 @@ export class Trial {
 
   async close(): Promise<void> {
     for (const client of this.#clients.splice(0)) client.$close()
-    await this.#relay.stop()
+    await Promise.all([this.#relay, ...this.#meters].map((relay) => relay.stop()))
   }
 }
 

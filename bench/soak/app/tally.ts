@@ -1,6 +1,11 @@
 import { createRpc } from '../../../src/index.ts'
 
-export const rpc = createRpc<{ Bindings: { BACKEND: Fetcher } }>()
+interface Env {
+  BACKEND: Fetcher
+  TOPICS: { getByName(name: string): { rowsWritten(): Promise<number> } }
+}
+
+export const rpc = createRpc<{ Bindings: Env }>()
 
 // workerd runs the Worker and its objects in one isolate, so these count for all of them.
 export const tally = {

@@ -10,7 +10,8 @@ import { subrequests } from '../../../test/support/limits/invocation.ts'
 import { files } from './files.ts'
 import { inbound } from './inbound.ts'
 import { limits } from './limits.ts'
-import { rooms, sheet } from './rooms.ts'
+import { presence } from './presence.ts'
+import { rooms, sheets } from './rooms.ts'
 import { ran, rpc, tally } from './tally.ts'
 import { traffic } from './traffic.ts'
 
@@ -39,11 +40,16 @@ function onError(error: unknown): void {
   console.error(error)
 }
 
-export const router = createRouter({ ...control, ...traffic, ...limits, ...inbound, ...files, ...rooms }, { onError })
+const table = { ...control, ...traffic, ...limits, ...inbound, ...files, ...rooms, ...presence }
+export const router = createRouter(table, { onError })
 
 export class Sockets extends objectWithLimits(socketObject(router), IN_OBJECT) {}
-export class Topics extends objectWithLimits(TopicObject, IN_OBJECT) {}
-export class Sheets extends objectWithLimits(roomObject(sheet), IN_OBJECT) {}
+export class Topics extends objectWithLimits(TopicObject, IN_OBJECT) {
+  rowsWritten(): number {
+    return this.ctx.storage.sql.exec('SELECT total_changes() AS count').one().count
+  }
+}
+export class Sheets extends objectWithLimits(roomObject(sheets.brief, sheets.lasting), IN_OBJECT) {}
 
 const hooks = { onOpen: () => tally.open++, onClose: () => tally.open-- }
 

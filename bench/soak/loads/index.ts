@@ -1,6 +1,7 @@
 import { fileCalls, fileEvents } from './files.ts'
 import { inbound } from './inbound.ts'
 import { rallies, subrequests } from './limits.ts'
+import { presence } from './presence.ts'
 import { views } from './rooms.ts'
 import { TRAFFIC } from './traffic.ts'
 
@@ -13,4 +14,5 @@ export const LOADS = [
   fileCalls,
   fileEvents,
   views,
+  presence,
 ]

@@ -86,7 +86,7 @@ export const rallies: Load = {
       await Promise.all(streams.map(({ opened }) => opened))
       const player = () => trial.connect('durable', { spared: true })
       const bounce = (from: string, to: string, add: number) =>
-        trial.call(player().bounce({ from, to, add, until }, { timeout: 0 }), (last) => last === until)
+        trial.call(player().bounce({ from, to, add, until }), (last) => last === until)
       await Promise.all([
         bounce(ping, pong, 0),
         bounce(pong, ping, 1),

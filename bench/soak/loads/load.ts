@@ -6,7 +6,8 @@ export interface Load {
   size: number
   /** Whether it has the same connections at any size, so that its heap must be flat while they are open too. */
   steady: boolean
-  run(trial: Trial, size: number): Promise<unknown>
+  /** `scale` is the same at each size. */
+  run(trial: Trial, size: number, scale: number): Promise<unknown>
 }
 
 export const times = <T>(count: number, make: (at: number) => T): T[] =>

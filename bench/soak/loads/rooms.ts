@@ -4,17 +4,18 @@ import { seeded } from '../../../test/support/seeded.ts'
 import { type SoakClient, type Trial, WAYS, type Way } from '../trial.ts'
 import { type Load, PATIENT, times } from './load.ts'
 
-const ROOMS = 2
+const SHEETS = ['brief', 'lasting'] as const
 const VIEWERS = 30
 const CELLS = 50
 
+type Where = Parameters<SoakClient['seal']>[0]
 type View = Map<number, number>
 
 /** Applies a room's events until it is sealed, and compares the view with the tables' checksum at each. */
-async function view(trial: Trial, client: SoakClient, room: string, seen: { snapshots: number; checks: number }) {
+async function view(trial: Trial, client: SoakClient, where: Where, seen: { snapshots: number; checks: number }) {
   const cells: View = new Map()
-  for await (const { kind, add, checksum, sealed } of client.view.$stream({ room }, PATIENT)) {
-    trial.step(1000)
+  for await (const { kind, add, checksum, sealed } of client.view.$stream(where, PATIENT)) {
+    trial.step(500)
     if (kind === 'reset') {
       cells.clear()
       seen.snapshots++
@@ -36,12 +37,12 @@ async function view(trial: Trial, client: SoakClient, room: string, seen: { snap
  */
 export const views: Load = {
   name: 'room views',
-  size: 10_000,
+  size: 5000,
   steady: false,
   async run(trial, size) {
     const random = seeded(size)
-    const rooms = times(ROOMS, () => ({
-      room: crypto.randomUUID(),
+    const rooms = SHEETS.map((sheet) => ({
+      where: { sheet, room: crypto.randomUUID() },
       views: [] as Promise<View | undefined>[],
       /** Whether each write that was answered is to be in the tables. */
       answered: new Map<number, boolean>(),
@@ -52,15 +53,15 @@ export const views: Load = {
 
     function join(): void {
       const client = trial.connect(WAYS[viewers++ % WAYS.length] as Way)
-      for (const { room, views } of rooms) views.push(trial.settle(view(trial, client, room, seen)))
+      for (const { where, views } of rooms) views.push(trial.settle(view(trial, client, where, seen)))
     }
     async function keepWriting(client: SoakClient): Promise<void> {
       while (next < size) {
         const n = next++
         while (viewers < VIEWERS && viewers / VIEWERS <= (2 * n) / size) join()
-        const { room, answered } = rooms[Math.floor(random() * ROOMS)] as (typeof rooms)[number]
+        const { where, answered } = rooms[Math.floor(random() * rooms.length)] as (typeof rooms)[number]
         const throws = random() < 0.1
-        const write = { room, n, throws, cell: Math.floor(random() * CELLS), amount: Math.ceil(random() * 1000) }
+        const write = { ...where, n, throws, cell: Math.floor(random() * CELLS), amount: Math.ceil(random() * 1000) }
         const outcome = client.write(write).catch((error) => {
           if (error instanceof RpcError && error.code === 409) return 'undone'
           throw error
@@ -71,8 +72,8 @@ export const views: Load = {
     const writers = (['retiring', 'durable', 'http'] as const).map((way) => trial.connect(way))
     await Promise.all(writers.flatMap((client) => times(4, () => keepWriting(client))))
 
-    for (const { room, views, answered } of rooms) {
-      const { cells, writes } = await trial.connect('http', { spared: true }).seal({ room })
+    for (const { where, views, answered } of rooms) {
+      const { cells, writes } = await trial.connect('http', { spared: true }).seal(where)
       const stored = new Set(writes)
       for (const [n, stays] of answered) {
         if (stays && !stored.has(n)) trial.faults.lost++
@@ -81,6 +82,8 @@ export const views: Load = {
       const tables: View = new Map(cells.map(({ cell, amount }) => [cell, amount]))
       for (const last of await Promise.all(views)) trial.check(isDeepStrictEqual(last, tables), 'A last view differs')
     }
-    trial.notes.push(`${viewers * ROOMS} views took ${seen.snapshots} snapshots, and were checked ${seen.checks} times`)
+    trial.notes.push(
+      `${viewers * rooms.length} views took ${seen.snapshots} snapshots, and were checked ${seen.checks} times`,
+    )
   },
 }
