@@ -37,7 +37,10 @@ export interface CallOptions<Transport = string> {
   /** How often to try again after no answer, 408, 429 or 5xx. The call may then run more than once. Default 0. */
   retry?: number
   signal?: AbortSignal
-  /** In place of the global one. A call that has its own, such as one from `withProgress`, goes over HTTP. */
+  /**
+   * In place of the global one. On Workers, the client's also opens its socket. A call that has its own, such as one from
+   * `withProgress`, goes over HTTP.
+   */
   fetch?: Fetch
 }
 

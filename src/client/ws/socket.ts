@@ -1,10 +1,14 @@
 import { noAnswer, RpcError } from '../../messages/error.ts'
+import type { Fetch } from '../dispatcher.ts'
 import type { ClientOptions } from '../options.ts'
 import { urlOf, withoutQuery } from '../url.ts'
+import { upgradeThrough } from './upgrade.ts'
 
 /** Close codes from here up stand for a status. */
 const STATUS_CODES = 4000
 const ABNORMAL_CLOSE = 1006
+
+const isRefusal = (status: number | undefined): status is 401 | 403 => status === 401 || status === 403
 
 export interface SocketOwner {
   frame(frame: string | Uint8Array): void
@@ -31,14 +35,47 @@ export class Socket {
     try {
       const url = wsConnectionUrl ? urlOf(wsConnectionUrl, '', 'wsConnectionUrl') : urlOf(baseUrl, '/ws')
       this.#url = url.replace(/^http/, 'ws')
-      const socket = new (options.WebSocket ?? WebSocket)(this.#url) as WebSocket
-      socket.binaryType = 'arraybuffer'
-      socket.onmessage = ({ data }) => this.#receive(data)
-      socket.onclose = socket.onerror = (event: Partial<CloseEvent>) => this.#closed(event)
-      this.#socket = socket
+      if (options.fetch && !options.WebSocket && typeof WebSocketPair !== 'undefined') {
+        this.#upgrade(options.fetch).catch((cause) => this.#threw(cause))
+      } else {
+        this.#dial()
+      }
     } catch (cause) {
-      queueMicrotask(() => this.fail(noAnswer('connection', this.notOpened(`${cause}`), cause)))
+      queueMicrotask(() => this.#threw(cause))
     }
+  }
+
+  #dial(): void {
+    this.#adopt(new (this.#options.WebSocket ?? WebSocket)(this.#url) as WebSocket)
+  }
+
+  async #upgrade(send: Fetch): Promise<void> {
+    const answer = await upgradeThrough(send, this.#httpUrl)
+    if (typeof answer === 'number') {
+      const text = this.notOpened(`HTTP ${answer}`)
+      this.fail(isRefusal(answer) ? new RpcError(answer, text) : noAnswer('connection', text))
+    } else if (answer) {
+      this.#adopt(answer)
+      answer.accept()
+      if (this.#state === 'closed') this.close()
+    } else if (this.#state !== 'closed') {
+      this.#dial()
+    }
+  }
+
+  #adopt(socket: WebSocket): void {
+    socket.binaryType = 'arraybuffer'
+    socket.onmessage = ({ data }) => this.#receive(data)
+    socket.onclose = socket.onerror = (event: Partial<CloseEvent>) => this.#closed(event)
+    this.#socket = socket
+  }
+
+  #threw(cause: unknown): void {
+    this.fail(noAnswer('connection', this.notOpened(`${cause}`), cause))
+  }
+
+  get #httpUrl(): string {
+    return this.#url.replace(/^ws/, 'http')
   }
 
   notOpened(why: string): string {
@@ -76,9 +113,8 @@ export class Socket {
     let text = `The socket closed: ${code} ${reason}`
     if (this.#state === 'opening' && code === ABNORMAL_CLOSE) {
       const answer = this.#owner.needsCause() ? await this.#diagnose() : undefined
-      const isRefusal = answer === 401 || answer === 403
-      if (isRefusal) status = answer
-      text = this.notOpened(isRefusal ? `HTTP ${answer}` : 'is the server up, with wsAdapter mounted there?')
+      if (isRefusal(answer)) status = answer
+      text = this.notOpened(isRefusal(answer) ? `HTTP ${answer}` : 'is the server up, with wsAdapter mounted there?')
     } else if (this.#state === 'opening') {
       text = this.notOpened(`${code} ${reason}`)
     }
@@ -91,7 +127,7 @@ export class Socket {
     const { fetch: send = fetch } = this.#options
     this.#state = 'diagnosing'
     try {
-      return (await send(this.#url.replace(/^ws/, 'http'), { signal: this.#probe.signal })).status
+      return (await send(this.#httpUrl, { signal: this.#probe.signal })).status
     } catch {
       return undefined
     }
