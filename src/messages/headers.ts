@@ -18,7 +18,7 @@ export const TAKEN = 'edgemux-taken'
 export const ENCODED_LAST_EVENT_ID = 'edgemux-last-event-id'
 
 /** Why a server retires a socket, as `edgemux-retire` gives it. */
-export type RetireCause = 'subrequests' | 'calls' | 'age' | 'revoked'
+export type RetireCause = 'subrequests' | 'calls' | 'age' | 'revoked' | 'reload'
 
 /** The message of the failure that says to reopen a stream because of its age, and not of a fault. */
 export const PAST_MAX_AGE = 'The stream is past its maxAge: reopen it'

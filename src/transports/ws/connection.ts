@@ -216,8 +216,8 @@ export class Connection {
   }
 
   /** Ends its streams now, and takes no more calls. One that is under way may be the sign-out, so it is answered. */
-  dismiss(): void {
-    this.#retirement.dismiss()
+  dismiss(cause: RetireCause = 'revoked'): void {
+    this.#retirement.dismiss(cause)
     this.calls.cancelLasting()
   }
 

@@ -69,9 +69,9 @@ export class Retirement {
   }
 
   /** Closes the socket once its calls are answered, whether or not the peer would leave by itself. */
-  dismiss(): void {
+  dismiss(cause: RetireCause): void {
     this.#isDismissed = true
-    this.retire('revoked')
+    this.retire(cause)
     if (this.isRetired) this.#drain()
   }
 

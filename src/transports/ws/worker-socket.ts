@@ -1,4 +1,5 @@
 import { Connection, type ConnectionSetup } from './connection.ts'
+import { onReload } from './reload.ts'
 
 /** Answers a peer's close, which it otherwise waits for. Codes such as 1005 and 1006 cannot be sent back. */
 export function answerClose(socket: WebSocket, code: number): void {
@@ -29,5 +30,9 @@ export async function holdInWorker(setup: Omit<ConnectionSetup, 'socket'>, signa
   if (signal.aborted) leave()
   else signal.addEventListener('abort', leave)
   await opened
+  if (onReload && !connection.isClosed) {
+    const stop = onReload(connection.since ?? 0, () => connection.dismiss('reload'))
+    for (const end of ['close', 'error'] as const) socket.addEventListener(end, stop)
+  }
   return new Response(null, { status: 101, webSocket: client })
 }
