@@ -9,6 +9,7 @@ const HELP = `Usage: edgemux <command> [options]
 
 Commands:
   init <dir>               Write a new Worker project. No file is overwritten.
+    -t, --template <name>  plain, the default, or react: a chat with Vite, React and a room.
   codegen <url or file>    Write a typed client for an Arri app definition, such as
                            https://example.com/rpc/__definition. "-" reads standard input.
     -o, --out <file>       Where to write it. Default: standard output.
@@ -28,6 +29,7 @@ Options:
 Exit codes: 0 done, 1 failed, 2 wrong usage.`
 
 const OPTIONS = {
+  template: { type: 'string', short: 't' },
   out: { type: 'string', short: 'o' },
   header: { type: 'string', short: 'H', multiple: true },
   generator: { type: 'string', short: 'g', multiple: true },
@@ -47,7 +49,7 @@ interface Command {
 }
 
 const COMMANDS: Record<string, Command> = {
-  init: { needs: 'a folder', options: [], run: (folder) => init(folder) },
+  init: { needs: 'a folder', options: ['template'], run: init },
   codegen: { needs: 'a URL or a file', options: ['out', 'header', 'generator', 'watch'], run: codegen },
   table: {
     needs: 'a folder',

@@ -13,11 +13,15 @@ import {
 } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { basename, dirname, join, resolve } from 'node:path'
-import { Failure } from './failure.ts'
+import { Failure, quote, UsageFailure } from './failure.ts'
 import { ownManifest, PACKAGE_ROOT } from './own-package.ts'
 
-const TEMPLATE = join(PACKAGE_ROOT, 'template')
-/** What the template calls itself, and where its package.json looks for edgemux. */
+/** The folder of each template, by its name. */
+const TEMPLATES = new Map([
+  ['plain', 'template'],
+  ['react', 'template-react'],
+])
+/** What a template calls itself, and where its package.json looks for edgemux. */
 const PLACEHOLDER = 'edgemux-app'
 const TARBALL = join('vendor', 'edgemux.tgz')
 
@@ -32,10 +36,16 @@ function nameOf(dir: string): string {
   )
 }
 
-function templateFor(name: string): Map<string, string | Buffer> {
-  const paths = readdirSync(TEMPLATE, { recursive: true, encoding: 'utf8' }).sort()
-  const files = paths.filter((path) => statSync(join(TEMPLATE, path)).isFile())
-  const textOf = (path: string): string => readFileSync(join(TEMPLATE, path), 'utf8').replaceAll(PLACEHOLDER, name)
+function folderOf(template: string): string {
+  const folder = TEMPLATES.get(template)
+  if (folder) return join(PACKAGE_ROOT, folder)
+  throw new UsageFailure(`There is no template ${quote(template)}: use ${[...TEMPLATES.keys()].join(' or ')}`)
+}
+
+function filesOf(folder: string, name: string): Map<string, string | Buffer> {
+  const paths = readdirSync(folder, { recursive: true, encoding: 'utf8' }).sort()
+  const files = paths.filter((path) => statSync(join(folder, path)).isFile())
+  const textOf = (path: string): string => readFileSync(join(folder, path), 'utf8').replaceAll(PLACEHOLDER, name)
   // npm leaves a file named .gitignore out of a package.
   return new Map(files.map((path) => [path === 'gitignore' ? '.gitignore' : path, textOf(path)]))
 }
@@ -68,8 +78,8 @@ function obstacleTo(path: string, isFolder = false): string | undefined {
 }
 
 /** `edgemux init`. It writes nothing unless there is room for every file. */
-export function init(dir: string): void {
-  const files = templateFor(nameOf(dir))
+export function init(dir: string, { template = 'plain' }: { template?: string }): void {
+  const files = filesOf(folderOf(template), nameOf(dir))
   const obstacles = new Set([...files.keys(), TARBALL].flatMap((path) => obstacleTo(join(dir, path)) ?? []))
   if (obstacles.size) throw new Failure(`Nothing was written, as these exist:\n  ${[...obstacles].join('\n  ')}`)
 
