@@ -66,7 +66,7 @@ export class Socket {
   #adopt(socket: WebSocket): void {
     socket.binaryType = 'arraybuffer'
     socket.onmessage = ({ data }) => this.#receive(data)
-    socket.onclose = socket.onerror = (event: Partial<CloseEvent>) => this.#closed(event)
+    socket.onclose = socket.onerror = (event: Partial<CloseEvent>) => void this.#closed(event)
     this.#socket = socket
   }
 
