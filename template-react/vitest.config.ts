@@ -3,6 +3,5 @@ import { defineConfig } from 'vitest/config'
 
 export default defineConfig({
   plugins: [cloudflareTest({ wrangler: { configPath: './wrangler.toml' } })],
-  // The first test also waits for the Worker to load.
-  test: { testTimeout: 30_000 },
+  test: { testTimeout: 20_000 },
 })

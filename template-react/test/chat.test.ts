@@ -2,6 +2,8 @@ import { exports } from 'cloudflare:workers'
 import { applyPresence, createClient } from 'edgemux/client'
 import { expect, onTestFinished, test } from 'vitest'
 import type { router } from '../worker/router.ts'
+// Loads the Worker now, so that the first socket does not have to wait for that.
+import '../worker/index.ts'
 
 /** A client with a socket of its own to the Worker, as each open page has. */
 function connect() {
