@@ -1,7 +1,7 @@
 import { useMutation, useQuery } from '@tanstack/react-query'
 import { applyPresence } from 'edgemux/client'
 import { type SubmitEvent, useState } from 'react'
-import type { Change, Message } from '../worker/chat.ts'
+import type { Change, Member, Message } from '../worker/chat.ts'
 import { queries } from './api.ts'
 
 interface Visitor {
@@ -11,6 +11,7 @@ interface Visitor {
 
 const applyChange = (messages: Message[], change: Change): Message[] =>
   change.type === 'reset' ? change.messages : [...messages, change.message]
+const applyMembers = applyPresence<Member>
 
 export function Chat({ room, name }: Visitor) {
   return (
@@ -24,7 +25,7 @@ export function Chat({ room, name }: Visitor) {
 
 /** The visitor is a member for as long as this is shown. */
 function Members(visitor: Visitor) {
-  const { data = {}, error } = useQuery(queries.join.$streamOptions(visitor, { initial: {}, reduce: applyPresence }))
+  const { data = {}, error } = useQuery(queries.join.$streamOptions(visitor, { initial: {}, reduce: applyMembers }))
   if (error) return <p role="alert">{error.message}</p>
   const names = Object.entries(data).map(([name, { typing }]) => (typing ? `${name} (typing)` : name))
   return <p role="status">Here: {names.sort().join(', ')}</p>

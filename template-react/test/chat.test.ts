@@ -1,6 +1,7 @@
 import { exports } from 'cloudflare:workers'
 import { applyPresence, createClient } from 'edgemux/client'
 import { expect, onTestFinished, test } from 'vitest'
+import type { Member } from '../worker/chat.ts'
 import type { router } from '../worker/router.ts'
 // Loads the Worker now, so that the first socket does not have to wait for that.
 import '../worker/index.ts'
@@ -38,7 +39,7 @@ test('a visitor sees who is here, and who is typing', async () => {
   await ada.join.$stream({ room, name: 'Ada' }).next()
   await ada.setTyping({ room, name: 'Ada', typing: true })
 
-  let members: Record<string, { typing: boolean }> = {}
+  let members: Record<string, Member> = {}
   for await (const event of connect().join.$stream({ room, name: 'Bob' })) {
     members = applyPresence(members, event)
     if (members.Ada?.typing && members.Bob) break

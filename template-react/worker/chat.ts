@@ -29,9 +29,8 @@ export const chat = defineRoom<Env>()({
   },
 })
 
+export const Member = z.object({ typing: z.boolean() })
+export type Member = z.infer<typeof Member>
+
 /** Who is in each room. */
-export const here = definePresence<Env>()({
-  name: 'here',
-  binding: 'TOPICS',
-  member: z.object({ typing: z.boolean() }),
-})
+export const here = definePresence<Env>()({ name: 'here', binding: 'TOPICS', member: Member })

@@ -19,6 +19,7 @@ test.for([
   ['init', 'needs a folder'],
   ['init a b', 'does not expect "b"'],
   ['init a --out b', 'no option --out'],
+  ['init a --template vue', 'no template "vue": use plain or react'],
   ['codegen', 'needs a URL or a file'],
   ['codegen a --force', '--force'],
   ['codegen a --out', '--out'],

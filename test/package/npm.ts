@@ -1,8 +1,12 @@
 import { execFile } from 'node:child_process'
 import { cpSync, readFileSync, symlinkSync } from 'node:fs'
 import { delimiter, join, relative } from 'node:path'
+import { pathToFileURL } from 'node:url'
 import { WRANGLER_ENV } from '../support/example.ts'
 import { ROOT } from '../support/workerd.ts'
+
+/** Installing may have to fill npm's cache first. */
+export const INSTALL_TIMEOUT = 600_000
 
 /** Without the checkout's tools, so that `node` is the machine's own, as it is for a user. */
 export const USER_ENV = {
@@ -39,4 +43,17 @@ export async function pack(copy) {
   symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'))
   const output = await run(copy, ['npm', 'pack'])
   return join(copy, output.trim().split('\n').at(-1))
+}
+
+/** Commits the checkout as it is to a new repository. Returns its URL, as npm takes it. */
+export async function commit(repository) {
+  const settings = ['user.name=Test', 'user.email=test@example.com', 'commit.gpgSign=false'].flatMap((one) => [
+    '-c',
+    one,
+  ])
+  const git = (...args) => run(ROOT, ['git', ...settings, '--git-dir', repository, '--work-tree', ROOT, ...args])
+  await git('init')
+  await git('add', '--all')
+  await git('commit', '--message', 'The checkout')
+  return `git+${pathToFileURL(repository)}`
 }

@@ -7,10 +7,7 @@ import manifest from '../../package.json' with { type: 'json' }
 import { launchBrowser } from '../support/browser.ts'
 import { startExample } from '../support/example.ts'
 import { ROOT, startWorker } from '../support/workerd.ts'
-import { pack, pinned, run, runTool, USER_ENV } from './npm.ts'
-
-/** Installing may have to fill npm's cache first. */
-const INSTALL_TIMEOUT = 600_000
+import { INSTALL_TIMEOUT, pack, pinned, run, runTool, USER_ENV } from './npm.ts'
 
 const scratch = mkdtempSync(join(tmpdir(), 'edgemux-package-'))
 const checkout = join(scratch, 'checkout')

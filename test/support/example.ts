@@ -20,7 +20,19 @@ export const WRANGLER_ENV = {
 export async function startExample({ cwd = ROOT, env = WRANGLER_ENV } = {}) {
   const storage = mkdtempSync(join(tmpdir(), 'edgemux-example-'))
   const flags = ['--ip', '127.0.0.1', '--port', '0', '--inspector-port', '0', '--persist-to', storage]
-  // In a process group of its own, so that a signal reaches wrangler and workerd behind npm.
+  const remove = () => rmSync(storage, { recursive: true, force: true, maxRetries: 5 })
+  try {
+    const { origin, stop } = await startDev({ cwd, env, flags, ready: /Ready on (http:\S+)\s/ })
+    return { origin, stop: () => stop().then(remove) }
+  } catch (error) {
+    remove()
+    throw error
+  }
+}
+
+/** Runs `npm run dev` until it prints its address, which is the first group of `ready`. */
+export async function startDev({ cwd, env, flags, ready }) {
+  // In a process group of its own, so that a signal reaches the server and workerd behind npm.
   const child = spawn('npm', ['run', 'dev', '--', ...flags], { cwd, env, detached: true })
   const closed = once(child, 'close')
   let output = ''
@@ -28,7 +40,6 @@ export async function startExample({ cwd = ROOT, env = WRANGLER_ENV } = {}) {
   async function stop() {
     if (child.exitCode === null) process.kill(-child.pid, 'SIGTERM')
     await closed
-    rmSync(storage, { recursive: true, force: true, maxRetries: 5 })
   }
 
   let timer
@@ -37,7 +48,7 @@ export async function startExample({ cwd = ROOT, env = WRANGLER_ENV } = {}) {
       const fail = () => reject(new Error(`npm run dev printed no address:\n${output}`))
       const read = (chunk) => {
         output += chunk
-        const address = /Ready on (http:\S+)\s/.exec(output)
+        const address = ready.exec(output)
         if (address) resolve(address[1])
       }
       child.stdout.on('data', read)
@@ -45,7 +56,7 @@ export async function startExample({ cwd = ROOT, env = WRANGLER_ENV } = {}) {
       closed.then(fail, reject)
       timer = setTimeout(fail, 100_000)
     })
-    return { origin, stop }
+    return { origin, stop, output: () => output }
   } catch (error) {
     await stop()
     throw error
