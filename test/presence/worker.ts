@@ -1,9 +1,7 @@
 import { createRouter, createRpc, withId } from 'edgemux'
 import { definePresence, defineTopic, socketObject, TopicObject } from 'edgemux/cloudflare'
-import { httpAdapter } from 'edgemux/http'
-import { wsAdapter } from 'edgemux/ws'
-import { Hono } from 'hono'
 import * as z from 'zod'
+import { routesFor } from '../cloudflare/routes.ts'
 import { limitEnv } from '../support/limits/invocation.ts'
 
 const notes = []
@@ -144,22 +142,7 @@ export class Topics extends faulty(TopicObject) {
   webSocketMessage() {}
 }
 
-const app = new Hono()
-  .get('/notes', (c) => c.json(notes))
-  .post('/object', async (c) => {
-    const { binding, name, method, argument } = await c.req.json()
-    const stub = c.env[binding].getByName(name)
-    return c.json({ id: `${stub.id}`, result: method && (await stub[method](argument).catch(String)) })
-  })
-  .route('/rpc', httpAdapter(router))
-  .route('/rpc', wsAdapter(router))
-  .route(
-    '/rpc',
-    wsAdapter(router, {
-      connectionPath: '/durable',
-      durable: { binding: 'SOCKETS', key: (c) => c.req.query('object') },
-    }),
-  )
+const app = routesFor(router, notes)
 
 export default {
   fetch(request, env, ctx) {

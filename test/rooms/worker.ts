@@ -1,9 +1,7 @@
 import { createRouter, createRpc } from 'edgemux'
 import { defineRoom, roomObject, socketObject, TopicObject } from 'edgemux/cloudflare'
-import { httpAdapter } from 'edgemux/http'
-import { wsAdapter } from 'edgemux/ws'
-import { Hono } from 'hono'
 import * as z from 'zod'
+import { routesFor } from '../cloudflare/routes.ts'
 import { objectWithDepthLimit, withDepthLimit } from '../support/limits/depth.ts'
 import { Change, changing, gates, misplaced, notes, rooms } from './rooms.ts'
 
@@ -106,23 +104,4 @@ export class Sockets extends observed(socketObject(router)) {}
 export { TopicObject as Topics }
 export class Legacy extends objectWithDepthLimit(roomObject(misplaced.legacy)) {}
 
-export default withDepthLimit(
-  new Hono()
-    .get('/notes', (c) =>
-      c.body(JSON.stringify(notes, (_, value) => (typeof value === 'bigint' ? `${value}n` : value))),
-    )
-    .post('/object', async (c) => {
-      const { binding, name, method, argument } = await c.req.json()
-      const stub = c.env[binding].getByName(name)
-      return c.json({ id: `${stub.id}`, result: method && (await stub[method](argument).catch(String)) })
-    })
-    .route('/rpc', httpAdapter(router))
-    .route('/rpc', wsAdapter(router))
-    .route(
-      '/rpc',
-      wsAdapter(router, {
-        connectionPath: '/durable',
-        durable: { binding: 'SOCKETS', key: (c) => c.req.query('object') },
-      }),
-    ),
-)
+export default withDepthLimit(routesFor(router, notes))

@@ -1,9 +1,9 @@
 import { Interruption } from '../../router/source.ts'
 import type { Host } from '../subscriptions/feeds.ts'
-import type { Parking, Read, Reader } from '../subscriptions/log-reader.ts'
+import { BEFORE_SNAPSHOT, type Parking, type Read, Reader } from '../subscriptions/reader.ts'
 import type { TopicAddress } from '../topics/family.ts'
 import type { Entry } from '../topics/log.ts'
-import { ask, linkBySocket, type Sink } from '../topics/topic-link.ts'
+import { ask, linkBySocket } from '../topics/topic-link.ts'
 import { type Change, eventOf } from './changes.ts'
 import { BEAT } from './hosts.ts'
 import type { Roster } from './members.ts'
@@ -12,12 +12,12 @@ import { askKey } from './requests.ts'
 const VERSION = 1
 
 /** A stream's place while its socket object hibernates. */
-export interface SeatParking extends Parking {
+interface SeatParking extends Parking {
   seat: { version: number; name: string; id: string }
 }
 
 /** What a new stream joins with. */
-export interface Arrival {
+interface Arrival {
   json: string
   /** Milliseconds between a Worker's beats. */
   beatEvery: number
@@ -43,17 +43,16 @@ const givenUp = (): Error => new Interruption('The presence has lost this member
  * One stream of a member: it holds the seat, and reads the key. It merges what its client has not been sent, so a slow
  * one costs a value for each member and no request. Where it has missed an entry, it takes all members anew.
  */
-export class SeatReader implements Reader, Sink {
+export class SeatReader extends Reader {
   readonly seat: string
-  parking: SeatParking | undefined
+  declare parking: SeatParking | undefined
   readonly #env: unknown
   readonly #topic: TopicAddress
   readonly #id: string
   /** Missing for a stream that wakes. */
   readonly #arrival: Arrival | undefined
-  /** The last entry that has been merged, and the last that the log is known to have. */
+  /** The last entry that has been merged. */
   #cursor = Number.NaN
-  #head = 0
   /** What is to be sent: first the roster, then the changes. */
   #roster: Roster | undefined
   readonly #changes = new Map<string, string | null>()
@@ -61,10 +60,9 @@ export class SeatReader implements Reader, Sink {
   /** Set while a roster is asked for. */
   #early: Entry[] | undefined
   #release: (() => unknown) | undefined
-  #wake: (() => void) | undefined
-  #end: { error: unknown } | 'closed' | undefined
 
   constructor(env: unknown, topic: TopicAddress, id: string, seat: string, arrival?: Arrival) {
+    super()
     this.#env = env
     this.#topic = topic
     this.#id = id
@@ -95,11 +93,11 @@ export class SeatReader implements Reader, Sink {
         this.parking = {
           topic: this.#topic,
           token: feed.token,
-          head: this.#head,
+          head: this.head,
           seat: { version: VERSION, name: seat, id },
         }
       }
-      return 'start'
+      return BEFORE_SNAPSHOT
     } catch (error) {
       this.fail(error)
       throw error
@@ -109,52 +107,43 @@ export class SeatReader implements Reader, Sink {
         // The close of a Worker's socket is its leave.
         return socket ? close() : this.#leave(close)
       }
-      if (this.#end) await this.#letGo()
+      if (this.end) await this.#letGo()
     }
   }
 
   restore(parking: Parking, cursor: number, feeds: Host['feeds']): void {
     this.parking = parking as SeatParking
     this.#cursor = cursor
-    this.#head = parking.head
+    this.head = parking.head
     const unlink = feeds.rejoin(this.#topic, this, parking.token)
     this.#release = () => this.#leave(unlink)
   }
 
-  offer(entries: Entry[], head: number): void {
+  protected keep(entries: Entry[]): void {
     if (this.#early) this.#early.push(...entries.slice(0, MAX_EARLY - this.#early.length))
     else for (const entry of entries) if (entry[0] === this.#cursor + 1) this.#merge(entry)
-    this.#head = Math.max(this.#head, head)
-    if (this.parking) this.parking.head = this.#head
-    this.#wake?.()
-  }
-
-  fail(error: unknown): void {
-    this.#end ??= { error }
-    this.#wake?.()
   }
 
   async next(): Promise<Read | undefined> {
-    while (!this.#end) {
+    while (!this.end) {
       const roster = this.#roster
       this.#roster = undefined
       if (roster) return [roster.head, roster.event]
-      if (!(this.#cursor >= this.#head) || this.parking?.unsure) {
+      if (!(this.#cursor >= this.head) || this.parking?.unsure) {
         await this.#take(askKey(this.#env, this.#topic, 'roster', { seat: this.seat }))
       } else if (this.#changes.size) {
         const event = eventOf(this.#changes, false)
         this.#forgetChanges()
         return [this.#cursor, event]
-      } else await new Promise<void>((resolve) => (this.#wake = resolve))
+      } else await this.news()
     }
-    if (this.#end === 'closed') return undefined
-    throw this.#end.error
+    if (this.end === 'closed') return undefined
+    throw this.end.error
   }
 
   async close(): Promise<void> {
-    this.#end = 'closed'
+    this.markClosed()
     this.#forgetChanges()
-    this.#wake?.()
     await this.#letGo()
   }
 

@@ -2,7 +2,7 @@ import type { Call } from '../../router/call.ts'
 import { PlannedInterruption } from '../../router/source.ts'
 import type { Connection } from '../../transports/ws/connection.ts'
 import type { WatchHost } from '../sockets/watching.ts'
-import type { Parking } from '../subscriptions/log-reader.ts'
+import type { Parking } from '../subscriptions/reader.ts'
 import { Watches } from './watches.ts'
 
 const ofStreams = /* @__PURE__ */ new WeakMap<Call, Watches>()

@@ -1,5 +1,5 @@
 import type { WatchHost } from '../sockets/watching.ts'
-import type { Parking } from '../subscriptions/log-reader.ts'
+import type { Parking } from '../subscriptions/reader.ts'
 import { familyAt, type TopicAddress } from '../topics/family.ts'
 import { linkBySocket, type Sink } from '../topics/topic-link.ts'
 import { MEMORY, type Standing } from './revocation-hub.ts'

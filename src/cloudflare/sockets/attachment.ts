@@ -1,7 +1,7 @@
 import type { Snapshot } from '../../router/adapter.ts'
 import type { Ticket } from '../../transports/ws/durable.ts'
 import type { Agreement } from '../../transports/ws/extensions.ts'
-import type { Parking } from '../subscriptions/log-reader.ts'
+import type { Parking } from '../subscriptions/reader.ts'
 
 /** All that a connection needs to go on after hibernation. */
 export interface Saved extends Ticket, Agreement {

@@ -1,6 +1,6 @@
 import type { Connection } from '../../transports/ws/connection.ts'
 import type { Host } from '../subscriptions/feeds.ts'
-import type { Parking } from '../subscriptions/log-reader.ts'
+import type { Parking } from '../subscriptions/reader.ts'
 
 /** The `host` of one connection in a socket object. */
 export interface WatchHost extends Host {

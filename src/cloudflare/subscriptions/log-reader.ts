@@ -1,27 +1,9 @@
 import { RpcError } from '../../messages/error.ts'
 import { familyAt, type TopicAddress } from '../topics/family.ts'
 import { END, type Entry, type Extent, endOf, PAGE_EVENTS, PAGE_SIZE } from '../topics/log.ts'
-import { ask, linkBySocket, request, type Sink } from '../topics/topic-link.ts'
+import { ask, linkBySocket, request } from '../topics/topic-link.ts'
 import type { Host } from './feeds.ts'
-
-/** Where a subscription is while its socket object hibernates, beside its cursor. */
-export interface Parking {
-  topic: TopicAddress
-  token: string
-  /** The last id known to be in the log. */
-  head: number
-  /** Whether the log may have more than that. */
-  unsure?: boolean
-}
-
-/** The cursor of a subscriber that has yet to get the whole of a snapshot. Resuming from it takes another. */
-const BEFORE_SNAPSHOT = 'start'
-
-/** An event as a subscriber gets it. */
-export type Read = [id: number | typeof BEFORE_SNAPSHOT, body: string]
-
-/** What a subscription reads its events from. */
-export type Reader = Pick<LogReader, 'parking' | 'open' | 'restore' | 'fail' | 'next' | 'close'>
+import { BEFORE_SNAPSHOT, type Parking, type Read, Reader } from './reader.ts'
 
 const serves = ({ floor, head }: Extent, cursor: number): boolean => cursor >= floor && cursor <= head
 
@@ -29,13 +11,11 @@ const serves = ({ floor, head }: Extent, cursor: number): boolean => cursor >= f
  * Reads one topic key in order from a cursor. It keeps one page of what is offered; when it falls further behind, or an
  * offer skips an event, it reads the log instead.
  */
-export class LogReader implements Sink {
+export class LogReader extends Reader {
   /** The id of the last event read, or of the snapshot that is being read. */
   cursor = Number.NaN
-  parking: Parking | undefined
   readonly #env: unknown
   readonly #topic: TopicAddress
-  #head = 0
   /** Set until the first event of a reader that starts some way back, and takes as much of that as is still stored. */
   #takesWhatIsLeft = false
   /** What is left of a snapshot, last part first. It comes before the page. */
@@ -43,10 +23,9 @@ export class LogReader implements Sink {
   #page: Entry[] = []
   #pageSize = 0
   #unlink: (() => unknown) | undefined
-  #wake: (() => void) | undefined
-  #end: { error: unknown } | 'closed' | undefined
 
   constructor(env: unknown, topic: TopicAddress) {
+    super()
     this.#env = env
     this.#topic = topic
   }
@@ -56,11 +35,11 @@ export class LogReader implements Sink {
     const link = host && (await host.feeds.listen(this.#topic, this, host.self))
     const { extent, close } = link ?? (await linkBySocket(this.#env, this.#topic, this))
     this.#unlink = close
-    this.#head = Math.max(this.#head, endOf(extent))
+    this.head = Math.max(this.head, endOf(extent))
     if (lastEventId !== undefined) this.cursor = Number(/^\d{1,15}$/.exec(lastEventId)?.[0])
     else if (!familyAt(this.#topic)?.snapshot) this.cursor = Math.max(extent.floor, extent.head - (last ?? 0))
     this.#takesWhatIsLeft = lastEventId === undefined && this.cursor < extent.head
-    if (link) this.parking = { topic: this.#topic, token: link.token, head: this.#head }
+    if (link) this.parking = { topic: this.#topic, token: link.token, head: this.head }
     try {
       if (serves(extent, this.cursor)) return `${this.cursor}`
       await this.#startOver(extent)
@@ -69,38 +48,28 @@ export class LogReader implements Sink {
       this.fail(error)
       throw error
     } finally {
-      if (this.#end) await close()
+      if (this.end) await close()
     }
   }
 
-  /** Goes on after hibernation, without waking the topic unless there is something to read. */
   restore(parking: Parking, cursor: number, feeds: Host['feeds']): void {
     this.cursor = cursor
     this.parking = parking
-    this.#head = parking.head
+    this.head = parking.head
     this.#unlink = feeds.rejoin(this.#topic, this, parking.token)
   }
 
-  offer(entries: Entry[], head: number): void {
+  protected keep(entries: Entry[]): void {
     for (const entry of entries) {
       if (this.#page.length >= PAGE_EVENTS || this.#pageSize >= PAGE_SIZE) break
       if (entry[0] !== this.cursor + this.#page.length + 1) continue
       this.#page.push(entry)
       this.#pageSize += entry[1].length
     }
-    this.#head = Math.max(this.#head, head)
-    if (this.parking) this.parking.head = this.#head
-    this.#wake?.()
   }
 
-  fail(error: unknown): void {
-    this.#end ??= { error }
-    this.#wake?.()
-  }
-
-  /** The next event, or `undefined` once the reader or the log is closed. One call at a time. */
   async next(): Promise<Read | undefined> {
-    while (!this.#end) {
+    while (!this.end) {
       const part = this.#parts.pop()
       if (part !== undefined) return [this.#parts.length ? BEFORE_SNAPSHOT : this.cursor, part]
       const entry = this.#page.shift()
@@ -110,11 +79,11 @@ export class LogReader implements Sink {
         this.cursor = entry[0]
         this.#takesWhatIsLeft = false
         return entry
-      } else if (!(this.cursor >= this.#head) || this.parking?.unsure) await this.#catchUp()
-      else await new Promise<void>((resolve) => (this.#wake = resolve))
+      } else if (!(this.cursor >= this.head) || this.parking?.unsure) await this.#catchUp()
+      else await this.news()
     }
-    if (this.#end === 'closed') return undefined
-    throw this.#end.error
+    if (this.end === 'closed') return undefined
+    throw this.end.error
   }
 
   async #catchUp(): Promise<void> {
@@ -143,10 +112,9 @@ export class LogReader implements Sink {
   async close(): Promise<void> {
     const unlink = this.#unlink
     this.#unlink = undefined
-    this.#end = 'closed'
+    this.markClosed()
     this.#page = []
     this.#parts = []
-    this.#wake?.()
     await unlink?.()
   }
 }

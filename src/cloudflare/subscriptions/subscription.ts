@@ -3,7 +3,8 @@ import { attachId, type WithId } from '../../router/events.ts'
 import { currentPuller, OPEN, type Opened, type Puller, type Resumable } from '../../router/source.ts'
 import type { Family, TopicAddress } from '../topics/family.ts'
 import type { Host } from './feeds.ts'
-import { LogReader, type Reader } from './log-reader.ts'
+import { LogReader } from './log-reader.ts'
+import type { Reader } from './reader.ts'
 
 export interface SubscribeOptions {
   /** Starts after this event. Default: where the stream that returns it left off, else at the next event. */

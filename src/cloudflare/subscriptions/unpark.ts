@@ -2,7 +2,8 @@ import type { Snapshot } from '../../router/adapter.ts'
 import { Interruption } from '../../router/source.ts'
 import { type Family, familyAt } from '../topics/family.ts'
 import type { Feeds } from './feeds.ts'
-import { LogReader, type Parking, type Reader } from './log-reader.ts'
+import { LogReader } from './log-reader.ts'
+import type { Parking, Reader } from './reader.ts'
 import { eventsOf } from './subscription.ts'
 
 /** How each family whose subscribers do not read its log event by event makes their readers. */
