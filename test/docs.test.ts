@@ -1,8 +1,9 @@
 import { execFile } from 'node:child_process'
-import { existsSync } from 'node:fs'
+import { existsSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { expect, test } from 'vitest'
+import { anchorsOf } from '../scripts/api/anchors.ts'
 import { examplesOf, PAGES, textOf, writeExamples } from './docs/examples.ts'
 import { typecheck } from './support/typecheck.ts'
 import { ROOT } from './support/workerd.ts'
@@ -21,19 +22,24 @@ test.for(PAGES.filter(hasTests))('the tests shown in %s pass', async (page) => {
   expect(stdout).toMatch(/Tests +\d+ passed/)
 })
 
-const anchorsOf = (page) =>
-  Array.from(textOf(page).matchAll(/^#+ (.*)$/gm), ([, title]) =>
-    title
-      .toLowerCase()
-      .replace(/[^\w -]/g, '')
-      .replaceAll(' ', '-'),
-  )
+const DOCS = readdirSync(join(ROOT, 'docs'), { recursive: true })
+  .filter((name) => name.endsWith('.md'))
+  .map((name) => join('docs', name))
 
-test.for(PAGES)('the links of %s lead somewhere', (page) => {
-  const prose = textOf(page).replace(/^```.*?^```$/gms, '')
-  const broken = Array.from(prose.matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)).filter(([, path, anchor]) => {
-    const target = path ? join(page, '..', path) : page
-    return !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor))
-  })
-  expect(broken.map(([link]) => link)).toEqual([])
+const proseOf = (page) => textOf(page).replace(/^```.*?^```$/gms, '')
+const headingsOf = (page) => Array.from(proseOf(page).matchAll(/^#+ (.*)$/gm), ([, heading]) => heading)
+
+const linksOf = (page) =>
+  Array.from(proseOf(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g), ([link, path, anchor]) => ({
+    link,
+    target: path ? join(page, '..', path) : page,
+    anchor,
+  }))
+
+test.for(['README.md', ...DOCS])('the links of %s lead somewhere', (page) => {
+  const broken = linksOf(page).filter(
+    ({ target, anchor }) =>
+      !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(headingsOf(target)).includes(anchor)),
+  )
+  expect(broken.map(({ link }) => link)).toEqual([])
 })

@@ -8,11 +8,18 @@ export const ROOT = resolve(import.meta.dirname, '../..')
 /** Where today's declarations seem to be. They are only ever in memory. */
 export const TODAY = join(ROOT, '.declarations')
 
-/** A name as the package's `.d.ts` files declare it. */
+/** A function, class, constant or type, as the package's `.d.ts` files declare it. */
+export interface Declaration {
+  /** One for each overload, as the compiler wrote it: with its JSDoc, and that of its members. */
+  statements: string[]
+  isValue: boolean
+  /** The package's other declarations that it refers to. */
+  mentions: Declaration[]
+}
+
 export interface Declared {
   name: string
-  /** One for each overload, as the compiler wrote it: with its JSDoc, and that of its members. */
-  declarations: string[]
+  declaration: Declaration
 }
 
 export interface PublicApi {
@@ -87,39 +94,51 @@ function* mentionsIn(checker: Checker, node: Node): Generator<TsSymbol> {
   if (isOwn && symbol.flags & (NAMED | SymbolFlags.BlockScopedVariable)) yield symbol
 }
 
-/** Sorted by name and then by text, so that moving a declaration to another file changes nothing. */
-function declared(project: Project, symbols: Iterable<readonly [string, TsSymbol]>): Declared[] {
-  const textOf = (node: Node): string => node.getSourceFile().text.slice(node.getStart(undefined, true), node.end)
-  const keyOf = ({ name, declarations }: Declared): string => `${name} ${declarations.map(signatureOf)}`
-  return Array.from(symbols, ([name, symbol]) => ({
-    name,
-    declarations: statementsOf(project, symbol).map(textOf),
-  })).sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1))
+const JSDOC = /^\/\*\*(.*?)\*\/\s*/s
+
+/** The text of the JSDoc before a statement, with its tags. */
+export function jsDocOf(statement: string): string {
+  return (JSDOC.exec(statement)?.[1] ?? '').replace(/^ *\* ?/gm, '').trim()
 }
 
-/** A declaration without its comments and its leading `export declare`. */
-export function signatureOf(declaration: string): string {
-  return declaration.replace(/^ *\/\*\*.*?\*\/\s*?\n/gms, '').replace(/^(export )?(declare )?/, '')
+/** A statement without its own JSDoc and its leading `export declare`. Its members keep their JSDoc. */
+export function signatureOf(statement: string): string {
+  return statement.replace(JSDOC, '').replace(/^(export )?(declare )?/, '')
+}
+
+/** Reads `symbol`, and all that it mentions, into `read`. */
+function readDeclaration(project: Project, symbol: TsSymbol, read: Map<TsSymbol, Declaration>): Declaration {
+  const known = read.get(symbol)
+  if (known) return known
+  const nodes = statementsOf(project, symbol)
+  const statements = nodes.map((node) => node.getSourceFile().text.slice(node.getStart(undefined, true), node.end))
+  const declaration: Declaration = { statements, isValue: !!(symbol.flags & SymbolFlags.Value), mentions: [] }
+  // Known before its mentions are followed, since they may lead back to it.
+  read.set(symbol, declaration)
+  for (const mentioned of new Set(nodes.flatMap((node) => [...mentionsIn(project.checker, node)]))) {
+    if (mentioned !== symbol) declaration.mentions.push(readDeclaration(project, mentioned, read))
+  }
+  return declaration
+}
+
+/** By name and then by text, so that moving a declaration to another file changes nothing. */
+function sorted(names: Declared[]): Declared[] {
+  const keyOf = ({ name, declaration }: Declared): string => `${name} ${declaration.statements.map(signatureOf)}`
+  return names.toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1))
 }
 
 export function readPublicApi(files = emitDeclarations()): PublicApi {
   const entryPoints = entryPointsOf(ROOT, TODAY)
   return withProject([...entryPoints.values()], files, (project) => {
-    const entries = Array.from(entryPoints, ([entry, file]) => [entry, exportsOf(project, file)] as const)
-    const exported = new Set(entries.flatMap(([, symbols]) => [...symbols.values()]))
-    const reached = new Set(exported)
-    // A Set's loop also visits what is added on the way.
-    for (const symbol of reached) {
-      for (const statement of statementsOf(project, symbol)) {
-        for (const mentioned of mentionsIn(project.checker, statement)) reached.add(mentioned)
-      }
-    }
-    const others = [...reached]
-      .filter((symbol) => !exported.has(symbol))
-      .map((symbol) => [symbol.name, symbol] as const)
-    return {
-      exports: new Map(entries.map(([entry, symbols]) => [entry, declared(project, symbols)])),
-      referenced: declared(project, others),
-    }
+    const read = new Map<TsSymbol, Declaration>()
+    const namesIn = (file: string): Declared[] =>
+      Array.from(exportsOf(project, file), ([name, symbol]) => ({
+        name,
+        declaration: readDeclaration(project, symbol, read),
+      }))
+    const exports = new Map(Array.from(entryPoints, ([entry, file]) => [entry, sorted(namesIn(file))]))
+    const exported = new Set([...exports.values()].flat().map(({ declaration }) => declaration))
+    const all = Array.from(read, ([{ name }, declaration]) => ({ name, declaration }))
+    return { exports, referenced: sorted(all.filter(({ declaration }) => !exported.has(declaration))) }
   })
 }

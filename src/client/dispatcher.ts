@@ -24,6 +24,7 @@ export interface ClientRequest extends Message {
   patient: boolean
 }
 
+/** Where a dispatcher delivers the replies to one request. */
 export interface Receiver {
   /** Takes each reply. A notification is answered with a bare `SUCCESS` once it has been sent. */
   message(reply: Message): void

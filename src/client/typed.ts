@@ -15,6 +15,7 @@ export type CallError<Errors> =
   | (RpcError & { declared: false })
   | { [Code in keyof Errors]: RpcError<Code & number, Received<Errors[Code]>> & { declared: true } }[keyof Errors]
 
+/** What `$safe` resolves with. Check `success` to get the `value` or the `error`. */
 export type SafeResult<Result, Errors> = { success: true; value: Result } | { success: false; error: CallError<Errors> }
 
 type None = Record<never, never>
@@ -32,6 +33,7 @@ type Omittable<Params> = undefined extends Params ? Params | void : None extends
 
 type Fixed = Omit<CallOptions, 'transport'>
 
+/** A procedure on a client: a function that calls it, with other ways to call it as methods. */
 export interface ProcedureClient<Params, Result, Errors, Kind, Transport> {
   (params: Omittable<Params>, options?: CallOptions<Transport>): Promise<Result>
   /** Resolves with an `RpcError` instead of throwing it. An abort still rejects. */
@@ -44,12 +46,14 @@ export interface ProcedureClient<Params, Result, Errors, Kind, Transport> {
   $url: [Kind, 'http'] extends ['get', Transport] ? (...args: Args<Params, never>) => URL : never
 }
 
+/** A stream on a client. `$stream` gives its events. */
 export interface StreamClient<Params, Event, _Errors, Kind, Transport> {
   $stream(...args: Args<Params, StreamOptions<Transport>>): EventStream<Event>
   /** An address for a browser's own `EventSource`. */
   $url: [Kind, 'http'] extends ['get stream', Transport] ? (...args: Args<Params, never>) => URL : never
 }
 
+/** A procedure or a stream with `inbound` on a client. `$open` starts the two-way call. */
 export interface TwoWayClient<Params, Sent, Result, Kind, Transport> {
   /** Opens it at once, over the socket. */
   $open: Kind extends 'stream' | 'get stream'
@@ -57,6 +61,7 @@ export interface TwoWayClient<Params, Sent, Result, Kind, Transport> {
     : (...args: Args<Params, CallOptions<Transport>>) => TwoWayCall<Sent, Result>
 }
 
+/** A procedure with `body` on a client. Give the body in the options of the call. */
 export interface UploadClient<Params, Result, Errors> {
   (params: Omittable<Params>, options: UploadOptions): Promise<Result>
   /** Resolves with an `RpcError` instead of throwing it. An abort still rejects. */
@@ -88,8 +93,10 @@ type ClientOf<T, Default> =
             ? ProcedureClient<T['~params'], T['~result'], T['~errors'], T['~kind'], TransportOf<T, Default>>
             : GroupClient<T, Default>
 
+/** A group on a client, with a member for each of its procedures, streams and groups. */
 export type GroupClient<T, Default> = { readonly [K in keyof T]: ClientOf<T[K], Default> }
 
+/** What a client has beside its procedures, to watch, renew and close its connection. */
 export interface ClientControls {
   /** The state of the socket. */
   readonly $status: Status
@@ -104,4 +111,5 @@ export interface ClientControls {
   $close(): void
 }
 
+/** The client of a router or a contract, as `createClient` returns it. */
 export type Client<A extends Api> = GroupClient<A['~table'], A['~transport']> & ClientControls

@@ -16,6 +16,7 @@ export type Security = Record<string, string[]>[]
 /** An OpenAPI object that is passed on as it is, of which `Known` is the part that must be there. */
 type Open<Known> = Known & { [field: string]: unknown }
 
+/** The options of `toOpenApi`. */
 export interface OpenApiOptions extends DocumentOptions {
   /** Joins the router's `info`, for a licence or a contact. */
   info?: Record<string, unknown>

@@ -3,6 +3,7 @@ import type { Router, RouterInfo } from '../router/router.ts'
 import type { ProcedureInfo } from '../router/table.ts'
 import { createJsonSchemaWriter, type JsonSchema } from '../schema/documents/json-schema.ts'
 
+/** The options of `explorer`. */
 export interface ExplorerOptions extends Pick<DocumentOptions, 'include'> {
   /** Default: the router's `info.title`. */
   title?: string

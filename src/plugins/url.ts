@@ -17,6 +17,7 @@ type UrlParams<Params, Entry> = Entry extends { method: 'get' | 'delete' } | { b
     ? { [K in KeysOf<Entry['path']>]: NonNullable<Params[K & keyof Params]> } & Partial<Params>
     : Partial<Params> | undefined
 
+/** The method that `urlPlugin` adds to a procedure. */
 export interface UrlMethods<Params> {
   /** The address at its REST path, or else at its own. Params that travel in a body are left out. */
   $restUrl(...args: Args<Params, never>): string

@@ -57,8 +57,10 @@ export interface Viewing {
   view?: string
 }
 
+/** A key for SWR, as `$swrKey` makes it. Its last item is the params. */
 export type SwrKey<Params> = readonly [...unknown[], Params]
 
+/** The helpers that every group, procedure and stream has. */
 export interface GroupQueries<Params = never> {
   /** What the keys of everything below start with. On a procedure, some params narrow it to the queries with those. */
   $key(params?: Partial<Params>): Key

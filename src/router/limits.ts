@@ -1,5 +1,6 @@
 import { RpcError } from '../messages/error.ts'
 
+/** What a caller may send, on every transport. Set them in the `limits` of `createRouter`. */
 export interface Limits {
   /** Of a body or a query string. Default 8 MiB. */
   maxBodyBytes: number

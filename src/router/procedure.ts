@@ -2,6 +2,7 @@ import type { RpcError } from '../messages/error.ts'
 import type { AnySchema, Input, Schema } from '../schema/standard.ts'
 import type { Ending } from './ending.ts'
 
+/** An HTTP method that a procedure can answer. Every procedure answers `post`. */
 export type Method = 'get' | 'post' | 'put' | 'patch' | 'delete'
 
 /** The schema of `data` for each error code that a procedure declares. */
@@ -109,6 +110,7 @@ export interface CallContext {
   ) => P['~kind'] extends 'stream' | 'get stream' ? InnerStream<P['~result']> : Promise<P['~result']>
 }
 
+/** The options of `call`, with which a handler runs another procedure or stream. */
 export interface InnerOptions {
   /** Where a stream that is read in a loop goes on from. One that a handler returns goes on where its client left off. */
   lastEventId?: string | undefined
@@ -127,6 +129,7 @@ export type Fail<Errors> = <Code extends keyof Errors & number>(
   ...data: undefined extends Input<Errors[Code]> ? [data?: Input<Errors[Code]>] : [data: Input<Errors[Code]>]
 ) => RpcError<Code>
 
+/** The members of every handler's argument. They are getters, so destructure it: spreading copies none of them. */
 export interface HandlerContext<Params = unknown, Env = unknown, Ctx = object, Errors = ErrorSchemas>
   extends CallContext {
   readonly params: Params
@@ -135,6 +138,7 @@ export interface HandlerContext<Params = unknown, Env = unknown, Ctx = object, E
   readonly fail: Fail<Errors>
 }
 
+/** A middleware's argument: a handler's, with `next` in place of `params`, which are not validated yet. */
 export interface MiddlewareContext<Env = unknown, Ctx = object, Errors = ErrorSchemas>
   extends Omit<HandlerContext<unknown, Env, Ctx, Errors>, 'params'> {
   /** Runs the rest of the call with `added` joined to `ctx`, and rejects if that fails. Call it once. */
@@ -156,6 +160,7 @@ export interface Passed<Added = object> {
 // biome-ignore lint/suspicious/noConfusingVoidType: middleware that returns nothing
 export type Nothing = undefined | void
 
+/** A function that runs around a call, for `rpc.use`. It returns what `next` gives, or throws to refuse the call. */
 export type Middleware<Env = unknown, Ctx = object, Added = object, Errors = ErrorSchemas> = (
   call: MiddlewareContext<Env, Ctx, Errors>,
 ) => Promise<object extends Added ? Passed | Nothing : Passed<Added>>

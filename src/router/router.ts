@@ -15,12 +15,14 @@ import { run } from './pipeline.ts'
 import type { App, Middleware, Table } from './procedure.ts'
 import { entriesOf, type ProcedureInfo } from './table.ts'
 
+/** What descriptions and the explorer say of the API as a whole. */
 export interface RouterInfo {
   title?: string
   description?: string
   version?: string
 }
 
+/** The options of `createRouter`. */
 export interface RouterOptions<A extends App = App, Transport = string, Contract = unknown> {
   info?: RouterInfo
   /** The transports of procedures that name none. Default: `http` and `ws`. */

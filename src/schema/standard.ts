@@ -70,6 +70,7 @@ type Unwritten = undefined | symbol | ((...args: never[]) => unknown)
 /** These travel beside the JSON. A `Blob` is spelled out, since not every project has that global's type. */
 type Bytes = Uint8Array | ArrayBuffer | { size: number; type: string; arrayBuffer(): unknown }
 
+/** Any value that JSON can hold. */
 export type JsonValue =
   string | number | boolean | null | readonly JsonValue[] | { readonly [key: string]: JsonValue | undefined }
 

@@ -15,6 +15,7 @@ import type { Ending } from '../router/ending.ts'
 import { isServerFault } from '../router/failure.ts'
 import type { Middleware, MiddlewareContext } from '../router/procedure.ts'
 
+/** The options of `tracing`. */
 export interface TracingOptions {
   /** Default: the tracer `edgemux` of the global provider. */
   tracer?: Tracer

@@ -2,16 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { SymbolFlags } from 'typescript/sync'
 import { beforeAll, expect, test } from 'vitest'
-import {
-  emitDeclarations,
-  entryPointsOf,
-  exportsOf,
-  ROOT,
-  readPublicApi,
-  TODAY,
-  withProject,
-} from '../../scripts/api/declarations.ts'
-import { LISTING, listingOf } from '../../scripts/api/listing.ts'
+import { emitDeclarations, entryPointsOf, exportsOf, ROOT, TODAY, withProject } from '../../scripts/api/declarations.ts'
 import { createComparer, GIVEN, RECEIVED } from './compare-types.ts'
 
 const FROZEN = join(ROOT, 'test/released/frozen')
@@ -57,10 +48,6 @@ function breaksIn(later, files) {
 let today
 beforeAll(() => {
   today = emitDeclarations()
-})
-
-test(`${LISTING} has today's signatures: "npm run api" rewrites it`, () => {
-  expect(readFileSync(join(ROOT, LISTING), 'utf8')).toBe(listingOf(readPublicApi(today)))
 })
 
 test("today's types accept what the released ones did", () => {

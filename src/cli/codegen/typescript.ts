@@ -3,6 +3,7 @@ import { readDefinition } from './definition.ts'
 import { writeClient } from './emit.ts'
 import type { CodeGenerator } from './generator.ts'
 
+/** The options of `typescriptGenerator`. */
 export interface TypescriptGeneratorOptions {
   /** Where to write the client, from the working directory. Default: standard output. */
   outputFile?: string | undefined

@@ -35,6 +35,7 @@ export interface PresenceSchema<Member> {
   }
 }
 
+/** Tracks who is at each key, and what the others see of them. `definePresence` makes one. */
 export interface Presence<Given, Member, Env = unknown> {
   /** The `response` of a stream that returns `join`. */
   readonly event: PresenceSchema<Member>

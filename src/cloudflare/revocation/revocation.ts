@@ -14,6 +14,7 @@ export interface RevocationOptions<Binding extends string = string>
   binding: Binding
 }
 
+/** Ends the streams and sockets that are tied to a key. `defineRevocation` makes one. */
 export interface Revocation<Env = unknown> {
   /**
    * Ties a call to keys, so that revoking any of them ends its stream, or the socket that it came on. `call` is the whole

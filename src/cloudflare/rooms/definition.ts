@@ -94,6 +94,7 @@ export interface RoomOptions<
   onTaskError?: (context: ActionContext<Input<S>, Env, NoInfer<Task>>, failure: TaskFailure<NoInfer<Task>>) => NoPromise
 }
 
+/** Calls the actions of rooms of one kind, and subscribes to their events. `defineRoom` makes one. */
 export interface Room<Event = unknown, Actions = unknown, Env = unknown> {
   /** The actions of the room `key`. Calls made in one turn share a request, and run in their order. */
   at(

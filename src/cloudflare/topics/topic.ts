@@ -6,6 +6,7 @@ import { type SubscribeOptions, type Subscription, subscribe } from '../subscrip
 import { defineFamily, type TopicOptions } from './family.ts'
 import { request } from './topic-link.ts'
 
+/** Stores events under keys, and delivers them to subscribers. `defineTopic` makes one. */
 export interface Topic<Published, Event, Env = unknown> {
   /** Validates an event and stores it under `key`. Resolves with its id. Await one to order it before the next. */
   publish(env: Env, key: string, event: Published): Promise<string>

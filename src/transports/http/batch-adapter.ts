@@ -13,6 +13,7 @@ import { Batch } from './batch.ts'
 import { discardBody, needsPreflight, readBody } from './body.ts'
 import { HttpCaller } from './caller.ts'
 
+/** The options of `batchAdapter`. */
 export interface BatchAdapterOptions<T = unknown> extends AdapterOptions<T> {
   /** How many calls one request may hold. Default 100, and never more than the router's `maxInFlight`. */
   maxCalls?: number

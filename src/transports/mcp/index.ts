@@ -13,6 +13,7 @@ import { createHostCheck, type Hosts } from './hosts.ts'
 import { answer, type Offer } from './server.ts'
 import { toolsOf } from './tools.ts'
 
+/** The options of `mcpAdapter`. */
 export interface McpAdapterOptions<T = unknown> extends AdapterOptions<T> {
   /** Default `/mcp`. */
   path?: string

@@ -6,6 +6,7 @@ import type { ConnectionHooks, Identity, RetireAfter } from './options.ts'
 import { checkRetireAfter } from './retirement.ts'
 import { admit } from './upgrade.ts'
 
+/** The options of `wsHooks`. */
 export interface WsHooksOptions<T = unknown> extends AdapterOptions<T, Request>, ConnectionHooks<AppOf<T>> {
   /** What handlers get as `env`. */
   env?: AppOf<T>['Bindings']

@@ -11,6 +11,7 @@ import { holdInWorker } from './worker-socket.ts'
 
 export type { ConnectionContext, RetireAfter } from './options.ts'
 
+/** The options of `wsAdapter`. */
 export interface WsAdapterOptions<T = unknown> extends AdapterOptions<T>, ConnectionHooks<AppOf<T>> {
   /** Below the mount path. Default `/ws`. */
   connectionPath?: string
