@@ -16,6 +16,24 @@ export const hasId = (value: unknown): value is WithId => Number.isNaN((value as
 /** For an id that is known to be valid. */
 export const attachId = <Event>(event: Event, id: string): WithId<Event> => ({ '~withId': MARK, event, id })
 
+/** An event that many streams send. The first with each `response` writes it, and leaves the JSON for the others. */
+export class SharedEvent implements WithId {
+  readonly '~withId' = MARK
+  readonly written = new Map<object, string>()
+  readonly id: string
+  /** Makes the event anew each time, so that no reader can change another's. */
+  readonly #read: () => unknown
+
+  constructor(read: () => unknown, id: string) {
+    this.#read = read
+    this.id = id
+  }
+
+  get event(): unknown {
+    return this.#read()
+  }
+}
+
 /**
  * Gives an event an id. After a drop the client reopens the stream, and the handler gets that id as `lastEventId`.
  *

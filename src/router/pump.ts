@@ -3,7 +3,7 @@ import { PAST_MAX_AGE } from '../messages/headers.ts'
 import type { Caller, Snapshot } from './adapter.ts'
 import { inThisContext } from './async-context.ts'
 import { hasId } from './events.ts'
-import { lengthOf, type ReplyBody, writeReplyBody } from './reply-body.ts'
+import { lengthOf, type ReplyBody, writeEvent } from './reply-body.ts'
 import { OPEN, PlannedInterruption, type Puller, pull, type Resumable } from './source.ts'
 import type { Entry } from './table.ts'
 import { MAX_DELAY, ownTimer, type Schedule } from './timers.ts'
@@ -199,13 +199,11 @@ export class Pump implements Puller {
 
       const { done, value } = await pull(events, this)
       if (this.#stopped) return
-      // An error that is returned or yielded is one that was meant to be thrown.
+      // An error that is returned is one that was meant to be thrown.
       if (done && isError(value)) throw value
       if (done) return this.#finish()
       const eventId = hasId(value) ? value.id : undefined
-      const event = hasId(value) ? value.event : value
-      if (isError(event)) throw event
-      let body = writeReplyBody(response, event, owner.caller)
+      let body = writeEvent(response, value, owner.caller)
       if (body instanceof Promise) body = await body
       if (this.#stopped) return
       if (this.#expires && Date.now() >= this.#expires) return this.#expire()

@@ -1,3 +1,4 @@
+import { isError } from '../messages/error.ts'
 import { replaceAt, sizeOf, writeManifest } from '../messages/files/attached.ts'
 import { toBase64 } from '../messages/files/base64.ts'
 import type { WithFiles } from '../messages/files/detach.ts'
@@ -5,6 +6,7 @@ import { FILES } from '../messages/headers.ts'
 import type { Message } from '../messages/message.ts'
 import { type ResultWriter, toHeader, type Written } from '../schema/values/writer.ts'
 import type { Caller } from './adapter.ts'
+import { hasId, SharedEvent } from './events.ts'
 
 /** A result or an event, written for its caller: JSON text, or the members of a reply that has bytes in it. */
 export type ReplyBody = Written | Pick<Message, 'body' | 'files' | 'headers'>
@@ -31,6 +33,18 @@ export function writeReplyBody(
 ): ReplyBody | Promise<ReplyBody> {
   const written = writer.write(value)
   return written instanceof Promise ? written.then((settled) => forCaller(settled, caller)) : forCaller(written, caller)
+}
+
+/** As `writeReplyBody`, for what a stream's source gave. An error there is one that was meant to be thrown. */
+export function writeEvent(writer: ResultWriter, given: unknown, caller: FileCaller): ReplyBody | Promise<ReplyBody> {
+  const shared = given instanceof SharedEvent ? given.written : undefined
+  const known = shared?.get(writer)
+  if (known !== undefined) return known
+  const event = hasId(given) ? given.event : given
+  if (isError(event)) throw event
+  const body = writeReplyBody(writer, event, caller)
+  if (typeof body === 'string') shared?.set(writer, body)
+  return body
 }
 
 export function replyOf(

@@ -106,8 +106,9 @@ describe.each(WAYS)('a subscriber on %s', (way) => {
   test('gets 410, and no gap, once it has stalled past the retention', async () => {
     const { client, key } = open()
     const stream = await started(client.watch.$stream({ key, topic: 'few' }))
-    await app.http.publishRange({ key, topic: 'few', to: 100, size: 300_000 })
+    await app.http.publishRange({ key, topic: 'few', to: 1 })
     const seen = [await stream.first]
+    await app.http.publishRange({ key, topic: 'few', from: 2, to: 100, size: 300_000 })
     await expect(async () => {
       for await (const { n } of stream) seen.push(n)
     }).rejects.toMatchObject({ code: 410 })

@@ -1,5 +1,5 @@
 import { env as workerEnv } from 'cloudflare:workers'
-import { attachId, type WithId } from '../../router/events.ts'
+import { attachId, SharedEvent, type WithId } from '../../router/events.ts'
 import { currentPuller, OPEN, type Opened, type Puller, type Resumable } from '../../router/source.ts'
 import type { Family, TopicAddress } from '../topics/family.ts'
 import type { Host } from './feeds.ts'
@@ -40,6 +40,9 @@ export interface Source extends SubscribeOptions {
   steps: ((event: unknown) => unknown)[]
 }
 
+/** The subscribers in one socket object are offered the same entries. */
+const shared = /* @__PURE__ */ new WeakMap<object, SharedEvent>()
+
 /** A reader's events with their ids, as a stream sends them. */
 export function eventsOf(
   reader: Reader,
@@ -58,9 +61,14 @@ export function eventsOf(
     async next() {
       try {
         for (let entry = await reader.next(); entry; entry = await reader.next()) {
-          let event = parse(entry[1])
+          const [id, body] = entry
+          if (!steps.length) {
+            if (!shared.has(entry)) shared.set(entry, new SharedEvent(() => parse(body), `${id}`))
+            return { done: false, value: shared.get(entry) as SharedEvent }
+          }
+          let event = parse(body)
           for (const step of steps) if (event !== DROPPED) event = await step(event)
-          if (event !== DROPPED) return { done: false, value: attachId(event, `${entry[0]}`) }
+          if (event !== DROPPED) return { done: false, value: attachId(event, `${id}`) }
         }
         return DONE
       } catch (error) {
