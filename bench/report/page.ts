@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process'
 import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { cpus, type } from 'node:os'
 import { join } from 'node:path'
@@ -41,4 +42,6 @@ export function writePage(rows: Row[], runs: Run[]): void {
   }
   writeFileSync(PAGE, page)
   writeFileSync(CHART, chartOf(rows.filter(({ measure }) => measure.target && isRate(measure))))
+  // The linter wants the tables' columns aligned.
+  execFileSync(join(ROOT, 'node_modules/.bin/biome'), ['format', '--write', PAGE], { cwd: ROOT })
 }
