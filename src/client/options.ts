@@ -9,6 +9,7 @@ export type GivenHeaders = HeaderValues | Headers | Iterable<readonly string[]>
 /** Headers, or a function that is asked for them before every attempt. */
 export type HeadersOption = GivenHeaders | Promise<GivenHeaders> | (() => GivenHeaders | Promise<GivenHeaders>)
 
+/** The state of a client's socket. */
 export type Status = 'idle' | 'connecting' | 'open' | 'reconnecting' | 'closed'
 
 /** One attempt at a call, as interceptors see and change it. */
@@ -27,6 +28,7 @@ export type Interceptor = (call: Outgoing & { next(changes?: Changes): Promise<u
 
 type Changes = Partial<Omit<Outgoing, 'transport' | 'headers'> & { headers: GivenHeaders }>
 
+/** The options of one call. Each but `signal` can also be a client's default. */
 export interface CallOptions<Transport = string> {
   /** Uses this transport and no other. */
   transport?: Transport
@@ -52,6 +54,7 @@ export interface UploadOptions extends CallOptions<'http'> {
   contentType?: string
 }
 
+/** The options of one stream. */
 export interface StreamOptions<Transport = string> extends CallOptions<Transport> {
   /** How often in a row to reopen it without success. Default: 3 times before it first starts, then without end. */
   retry?: number
@@ -61,6 +64,7 @@ export interface StreamOptions<Transport = string> extends CallOptions<Transport
   restart?: boolean
 }
 
+/** The options of `createClient`. */
 export interface ClientOptions extends Omit<CallOptions, 'signal'> {
   /** Where the adapters are mounted. It may be relative in a browser. */
   baseUrl: string | URL
