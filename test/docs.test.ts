@@ -43,3 +43,11 @@ test.for(['README.md', ...DOCS])('the links of %s lead somewhere', (page) => {
   )
   expect(broken.map(({ link }) => link)).toEqual([])
 })
+
+test('every page can be reached from the index', () => {
+  const reached = new Set(['docs/README.md'])
+  for (const page of reached) {
+    for (const { target } of linksOf(page)) if (DOCS.includes(target)) reached.add(target)
+  }
+  expect(DOCS.filter((page) => !reached.has(page))).toEqual([])
+})

@@ -18,6 +18,10 @@ test('the reference is up to date: "npm run api" rewrites it', () => {
   for (const [file, text] of pages) expect(textOf(join(REFERENCE, file)), file).toBe(text)
 })
 
+test('every export has JSDoc', () => {
+  expect(undocumentedIn(today)).toEqual([])
+})
+
 test('an export is shown with its text, signature, example and types, and is reported if it has no text', () => {
   const module = `
     export { RpcError } from '../messages/error.js'

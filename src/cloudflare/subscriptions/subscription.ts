@@ -6,6 +6,7 @@ import type { Host } from './feeds.ts'
 import { LogReader } from './log-reader.ts'
 import type { Reader } from './reader.ts'
 
+/** The options of a subscription, such as where it starts. */
 export interface SubscribeOptions {
   /** Starts after this event. Default: where the stream that returns it left off, else at the next event. */
   lastEventId?: string | undefined
