@@ -10,6 +10,14 @@ import { isStream } from './upload.ts'
 type Shared =
   'transport' | 'headers' | 'clientVersion' | 'timeout' | 'orderTimeout' | 'retry' | 'interceptors' | 'onError'
 
+/** What the client needs of a recorder. It hears of each request, and then of what comes back. */
+export interface CallWatcher {
+  '~watch'(
+    router: Pick<Router, 'procedures'>,
+    request: ClientRequest,
+  ): { reply(reply: Message): void; cookie(cookie: string): void }
+}
+
 export interface LocalClientOptions<A extends App = App> extends Pick<ClientOptions, Shared> {
   /** What handlers get as `env`. */
   env?: A['Bindings']
@@ -18,6 +26,8 @@ export interface LocalClientOptions<A extends App = App> extends Pick<ClientOpti
   waitUntil?: (work: Promise<unknown>) => void
   /** Gets each cookie that a procedure sets. */
   setCookie?: (cookie: string) => void
+  /** Keeps the calls as examples. `createRecorder` from `edgemux/describe` makes one. */
+  recorder?: CallWatcher
 }
 
 /** A call's body, as the HTTP adapter would give it to the router. */
@@ -48,7 +58,7 @@ function uploadOf({ upload: body, headers }: ClientRequest) {
  */
 export function createLocalClient<T, Transport extends string>(
   router: Router<T, Transport>,
-  { env, ctx, waitUntil, setCookie = () => {}, ...options }: LocalClientOptions<AppOf<T>> = {},
+  { env, ctx, waitUntil, setCookie: onCookie, recorder, ...options }: LocalClientOptions<AppOf<T>> = {},
 ): Client<Router<T, Transport>> {
   const dispatcherOf = (transport: string): Dispatcher => ({
     carriesFiles: true,
@@ -58,7 +68,13 @@ export function createLocalClient<T, Transport extends string>(
       if (isNotification) receiver.message({ type: 'SUCCESS' })
       const header = (name: string) => (Object.hasOwn(headers, name) ? headers[name] : undefined)
       const upload = uploadOf(request)
+      const watch = recorder?.['~watch'](router, request)
+      const setCookie = (cookie: string): void => {
+        watch?.cookie(cookie)
+        onCookie?.(cookie)
+      }
       const send = (reply: Message): void => {
+        watch?.reply(reply)
         if (isLastReply(reply) && !(reply.raw && upload?.isTaken)) upload?.discard()
         receiver.message(reply)
       }

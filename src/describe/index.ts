@@ -1,5 +1,8 @@
 export { type AppDefinition, type ProcedureDefinition, toAppDefinition } from './app-definition.ts'
 export type { TypeDefinition } from './arri-type.ts'
+export type { Example, Examples } from './examples/format.ts'
+export { createRecorder, type Recorder, type RecorderOptions } from './examples/recorder.ts'
 export { type OpenApiDocument, type OpenApiOptions, toOpenApi } from './openapi.ts'
+export { type PostmanCollection, type PostmanOptions, toPostman } from './postman.ts'
 export { describe } from './routes.ts'
 export type { DocumentOptions } from './subjects.ts'

@@ -46,6 +46,8 @@ export const json = (schema: JsonSchema): Content => ({ 'application/json': { sc
 /** OpenAPI 3.1 needs no schema for bytes as they are, but generators look for this one. */
 export const BINARY: JsonSchema = { type: 'string', format: 'binary' }
 
+export const pathKeysOf = (path: string): string[] => path.match(/(?<=:)\w+/g) ?? []
+
 const takesQuery = (method: Method): boolean => method === 'get' || method === 'delete'
 
 /**

@@ -31,6 +31,8 @@ function failureOf(code: JsonSchema, data: JsonSchema | undefined, needsData = f
 export const failureSchema = (): JsonSchema =>
   failureOf({ description: 'The HTTP status, or a code of the app that is sent with status 500.' }, {})
 
+export const statusOfCode = (code: number): number => (code >= 400 && code <= 599 ? code : 500)
+
 const isVoid = (use: Use | undefined): boolean => !!use?.shape && isNothing(use.shape)
 
 const mayBeVoid = (use: Use | undefined): boolean =>
@@ -61,7 +63,7 @@ export function responsesOf(
 ): Record<string, OperationResponse> {
   const declared = [...errors].map(([code, data]) => ({
     code,
-    status: code >= 400 && code <= 599 ? code : 500,
+    status: statusOfCode(code),
     schema: failureOf({ const: code }, isVoid(data) ? undefined : writer.write(data), !mayBeVoid(data)),
   }))
   // Validation, middleware or a plain RpcError can fail with a declared code and other data.

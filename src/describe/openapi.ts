@@ -6,9 +6,19 @@ import { compact } from '../schema/documents/facets.ts'
 import { createJsonSchemaWriter, type JsonSchema } from '../schema/documents/json-schema.ts'
 import { isListOfItself, isNullable, requiredKeysOf } from '../schema/documents/structure.ts'
 import { alternativesOf, contains, type Shape } from '../schema/shapes/shape.ts'
-import { methodOf, type OperationRequest, type Parameter, requestOf } from './openapi-request.ts'
+import { addRequestExamples, addResponseExamples } from './openapi-examples.ts'
+import { methodOf, type OperationRequest, type Parameter, pathKeysOf, requestOf } from './openapi-request.ts'
 import { failureSchema, type OperationResponse, responsesOf } from './openapi-responses.ts'
-import { type DocumentOptions, mapByName, overHttp, type Subject, subjectsOf, usesOf } from './subjects.ts'
+import {
+  type DocumentOptions,
+  type ExampleOptions,
+  examplesOf,
+  mapByName,
+  overHttp,
+  type Subject,
+  subjectsOf,
+  usesOf,
+} from './subjects.ts'
 
 /** Alternatives, each naming the schemes that it needs and their scopes, such as `[{ bearer: [] }]`. */
 export type Security = Record<string, string[]>[]
@@ -17,7 +27,7 @@ export type Security = Record<string, string[]>[]
 type Open<Known> = Known & { [field: string]: unknown }
 
 /** The options of `toOpenApi`. */
-export interface OpenApiOptions extends DocumentOptions {
+export interface OpenApiOptions extends DocumentOptions, ExampleOptions {
   /** Joins the router's `info`, for a licence or a contact. */
   info?: Record<string, unknown>
   /** Origins, since the paths start at the host. Default: the one that serves the document. */
@@ -54,8 +64,6 @@ const LAST_EVENT_ID: Parameter = {
   description: 'The id of the event after which to go on.',
   schema: { type: 'string' },
 }
-
-const keysOf = (path: string): string[] => path.match(/(?<=:)\w+/g) ?? []
 
 /** Whether it is a list of every kind of JSON value, as the one in `z.json()` is. */
 function holdsAnyJson(list: Shape): boolean {
@@ -113,13 +121,16 @@ export function toOpenApi(router: Router, options: OpenApiOptions = {}): OpenApi
     const tags = tagsOf(procedure)
     const note = typeof deprecated === 'string' && `Deprecated: ${deprecated}`
     const responses = responsesOf(subject, { $ref: `#/components/schemas/${failure}` }, writer)
+    const examples = examplesOf(subject, options)
+    addResponseExamples(subject, responses, examples)
     return [...new Set([path, restPath])].map((route) => {
       const pattern = route.replace(/:\w+/g, ':')
       const spelling = spellings.get(pattern) ?? route
       spellings.set(pattern, spelling)
-      const pathKeys = new Map(keysOf(route).map((key, at) => [key, keysOf(spelling)[at] as string]))
+      const pathKeys = new Map(pathKeysOf(route).map((key, at) => [key, pathKeysOf(spelling)[at] as string]))
       const method = route === path ? methodOf(subject) : procedure.method
       const { parameters, requestBody } = requestOf(subject, method, pathKeys, writer)
+      addRequestExamples(subject, { parameters, requestBody }, pathKeys, examples)
       const namesCursor = parameters.some((one) => one.in === 'header' && /^last-event-id$/i.test(one.name))
       if (procedure.stream && !namesCursor) parameters.push(LAST_EVENT_ID)
       const operation = compact({

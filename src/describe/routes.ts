@@ -3,11 +3,12 @@ import type { Router } from '../router/router.ts'
 import { addRoute } from '../transports/mount.ts'
 import { toAppDefinition } from './app-definition.ts'
 import { type OpenApiOptions, toOpenApi } from './openapi.ts'
+import { toPostman } from './postman.ts'
 import { warnOnConsole } from './subjects.ts'
 
 /**
- * Serves a router's Arri app definition at `__definition` and its OpenAPI document at `openapi.json`. Each is made at
- * its first request, so that it costs the Worker's start nothing.
+ * Serves a router's Arri app definition at `__definition`, its OpenAPI document at `openapi.json` and its Postman
+ * collection at `postman.json`. Each is made at its first request, so that it costs the Worker's start nothing.
  *
  * @example
  * app.route('/rpc', describe(router))
@@ -19,15 +20,17 @@ export function describe(router: Router, options: OpenApiOptions = {}): Hono {
     warned.add(message)
   }
 
-  function serve(make: (router: Router, options: OpenApiOptions) => object): Handler {
+  function serve(make: (router: Router, options: OpenApiOptions, origin: string) => object): Handler {
     // Only the last is kept, since a mount path such as `/:tenant/rpc` has no end of spellings.
-    let last: { basePath: string; text: string } | undefined
+    let last: { address: string; text: string } | undefined
     return (c) => {
-      const basePath = options.basePath ?? new URL(c.req.url).pathname.replace(/\/[^/]+\/?$/, '')
+      const { origin, pathname } = new URL(c.req.url)
+      const basePath = options.basePath ?? pathname.replace(/\/[^/]+\/?$/, '')
       const headers = { 'content-type': 'application/json' }
       try {
-        if (last?.basePath !== basePath) {
-          last = { basePath, text: JSON.stringify(make(router, { ...options, basePath, onWarning })) }
+        const address = origin + basePath
+        if (last?.address !== address) {
+          last = { address, text: JSON.stringify(make(router, { ...options, basePath, onWarning }, origin)) }
         }
         return c.body(last.text, 200, headers)
       } catch (error) {
@@ -38,5 +41,11 @@ export function describe(router: Router, options: OpenApiOptions = {}): Hono {
 
   const app = new Hono()
   addRoute(app, 'GET', '/__definition', serve(toAppDefinition))
+  addRoute(
+    app,
+    'GET',
+    '/postman.json',
+    serve((_, given, url) => toPostman(router, { ...given, servers: given.servers ?? [{ url }] })),
+  )
   return addRoute(app, 'GET', '/openapi.json', serve(toOpenApi))
 }

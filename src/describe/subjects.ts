@@ -2,6 +2,8 @@ import { isBodiless } from '../router/http-options.ts'
 import type { Router } from '../router/router.ts'
 import type { ProcedureInfo } from '../router/table.ts'
 import { locateSchema, nameTypes, type TypeNames, type Use } from '../schema/documents/type-names.ts'
+import { type Example, type Examples, examplesIn } from './examples/format.ts'
+import { misfitOf } from './examples/misfit.ts'
 
 /** Options of every document. */
 export interface DocumentOptions {
@@ -11,6 +13,11 @@ export interface DocumentOptions {
   include?: (procedure: ProcedureInfo) => boolean
   /** Told of all that a document widens or leaves out. Default: `console.warn`. */
   onWarning?: (message: string) => void
+}
+
+export interface ExampleOptions {
+  /** What one or more recorders gave. An example that the schemas no longer fit is left out, with a warning. */
+  examples?: Examples | readonly Examples[]
 }
 
 /** A procedure with the shapes of its schemas. */
@@ -37,6 +44,19 @@ export interface Subjects {
 
 export const usesOf = ({ params, headers, inbound, response, errors }: Subject): Use[] =>
   [params, headers, inbound, response, ...errors.values()].filter((use) => !!use)
+
+/** The recorded calls of a procedure that still fit its schemas. */
+export function examplesOf({ procedure, warn }: Subject, options: ExampleOptions): Example[] {
+  return examplesIn(options.examples, procedure.name).filter((example) => {
+    const misfit = misfitOf(procedure, example)
+    if (misfit) warn(`the schema no longer fits the ${misfit} of an example, so it is left out. Record them again`)
+    return !misfit
+  })
+}
+
+/** Such as `Example 2: error 404`. */
+export const titleOf = ({ error }: Example, at: number): string =>
+  `Example ${at + 1}${error ? `: error ${error.code}` : ''}`
 
 /** The subjects that HTTP can call. The others get a warning. */
 export function overHttp(subjects: Subject[]): Subject[] {

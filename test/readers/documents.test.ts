@@ -105,12 +105,20 @@ describe('the app definition', () => {
 
   test("keeps what Arri's clients cannot call apart, and says so", () => {
     const apart = ['files.upload', 'files.download', 'shout', 'weigh']
-    expect(Object.keys(document.procedures)).toEqual(['files.sign', 'files.deep', 'files.make', 'order', 'forget'])
+    expect(Object.keys(document.procedures)).toEqual([
+      'files.sign',
+      'files.deep',
+      'files.make',
+      'order',
+      'forget',
+      'me',
+      'scans',
+    ])
     expect(Object.keys(document.edgemux.procedures)).toEqual(apart)
     expect(Object.values(document.definitions).every((type) => type.properties)).toBe(true)
     expect(document.procedures.order.description).toBe('Needs these headers: idempotency-key.')
     expect(warnings.map((warning) => /"(.*?)"/.exec(warning)[1]).sort()).toEqual(
-      [...apart, 'files.make', 'order'].sort(),
+      [...apart, 'files.make', 'me', 'order'].sort(),
     )
   })
 

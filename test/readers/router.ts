@@ -1,4 +1,4 @@
-import { createRouter, createRpc } from 'edgemux'
+import { createRouter, createRpc, RpcError } from 'edgemux'
 import * as z from 'zod'
 
 const rpc = createRpc()
@@ -47,11 +47,10 @@ export const router = createRouter(
         body: { maxBytes: 100, types: ['text/csv'] },
         response: Seen,
         errors: { 409: z.object({ taken: z.string() }) },
-        handler: async ({ params, body, header }) => ({
-          name: params.name,
-          type: `${header('content-type')}`,
-          text: await new Response(body).text(),
-        }),
+        async handler({ params: { name }, body, header, fail }) {
+          if (name === 'taken') throw fail(409, 'Taken', { taken: name })
+          return { name, type: `${header('content-type')}`, text: await new Response(body).text() }
+        },
       }),
       download: rpc.procedure({
         method: 'get',
@@ -72,6 +71,23 @@ export const router = createRouter(
       handler: ({ headers }) => ({ key: headers['idempotency-key'] }),
     }),
     forget: rpc.procedure({ method: 'delete', status: 204, handler() {} }),
+    me: rpc.procedure({
+      headers: z.object({ 'x-api-key': z.string() }),
+      response: z.object({ key: z.string() }),
+      handler({ header, headers }) {
+        if (header('authorization') !== 'Bearer ada') throw new RpcError(401, 'Sign in')
+        return { key: headers['x-api-key'] }
+      },
+    }),
+    scans: rpc.stream({
+      method: 'get',
+      path: '/all-scans',
+      params: z.object({ pages: z.array(z.int32()), size: z.object({ dpi: z.int32() }) }),
+      response: z.object({ page: z.int32(), scan: z.instanceof(Uint8Array) }),
+      async *handler({ params }) {
+        for (const page of params.pages) yield { page, scan: new Uint8Array([page]) }
+      },
+    }),
     shout: rpc.stream({
       params: z.object({ suffix: z.string() }),
       inbound: z.string(),

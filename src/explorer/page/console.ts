@@ -1,12 +1,16 @@
 import type { Catalog, Listing } from '../catalog.ts'
+import { curlOf } from './curl.ts'
 import { h } from './dom.ts'
-import { exampleOf } from './example.ts'
+import { createEditor, type Editor, fitRows, TEXTAREA } from './editor.ts'
+import { startingTextOf } from './example.ts'
 import { start } from './outcome.ts'
-import { curlOf, type Draft, forbiddenIn, readHeaders, readParams } from './request.ts'
+import { type Draft, forbiddenIn, readHeaders } from './request.ts'
 
 export interface Console {
   element: HTMLElement
   open(procedure: Listing): void
+  /** Puts params in the form. */
+  fill(params: unknown): void
   send(): void
   stop(): void
 }
@@ -16,15 +20,21 @@ const TRANSPORTS = { http: 'HTTP', ws: 'WebSocket' }
 /** The form that calls a procedure. Headers and the transport carry over from one procedure to the next. */
 export function createConsole(catalog: Catalog): Console {
   const { baseUrl = '', wsConnectionUrl, definitions } = catalog
-  const edited = new Map<Listing, string>()
+  const editors = new Map<Listing, Editor>()
   let procedure: Listing
+  let params: Editor
   let preferred = 'http'
   let running: AbortController | undefined
 
-  const editor = { spellcheck: false, autocapitalize: 'off', oninput: refresh }
-  const params = h('textarea', editor)
+  const body = h('input', { type: 'file', onchange: refresh })
+  const bodyPart = h('label', {}, h('span', {}, 'Body'), body)
   const lines = Object.entries(catalog.headers).map(([name, value]) => `${name}: ${value}`)
-  const headers = h('textarea', { ...editor, placeholder: 'authorization: Bearer …', value: lines.join('\n') })
+  const headers = h('textarea', {
+    ...TEXTAREA,
+    oninput: refresh,
+    placeholder: 'authorization: Bearer …',
+    value: lines.join('\n'),
+  })
   const choices = Object.entries(TRANSPORTS).map(([value, text]) => {
     const radio = h('input', { type: 'radio', name: 'transport', value, onchange: () => (preferred = value) })
     return { radio, label: h('label', {}, radio, text) }
@@ -34,7 +44,7 @@ export function createConsole(catalog: Catalog): Console {
   const curl = h('pre')
   const copy = h('button', { onclick: copyCurl }, 'Copy')
   const curlPart = h('section', { ariaLabel: 'curl' }, h('header', {}, h('h3', {}, 'curl'), copy), curl)
-  const paramsPart = h('label', {}, h('span', {}, 'Params'), params)
+  const paramsPart = h('div')
   const slot = h('div')
   const picker = h('div', { className: 'picker', role: 'radiogroup', ariaLabel: 'Transport' })
   picker.replaceChildren(...choices.map(({ label }) => label))
@@ -42,8 +52,7 @@ export function createConsole(catalog: Catalog): Console {
   /** Reads the form, and shows what is wrong with it or else its curl line. */
   function refresh(): Draft | undefined {
     const transport = choices.find(({ radio }) => radio.checked)?.radio.value
-    edited.set(procedure, params.value)
-    for (const area of [params, headers]) area.rows = Math.min(16, area.value.split('\n').length)
+    fitRows(headers)
     button.textContent = running ? 'Stop' : 'Send'
     button.title = running ? 'Esc' : 'Ctrl+Enter'
     button.disabled = !transport
@@ -51,10 +60,19 @@ export function createConsole(catalog: Catalog): Console {
     curlPart.hidden = true
     try {
       if (!transport) throw new Error(`This procedure is offered only over ${procedure.transports.join(' and ')}.`)
-      const draft = { procedure, transport, params: readParams(params.value), headers: readHeaders(headers.value) }
+      const { json, picked } = params.read()
+      const draft = {
+        procedure,
+        transport,
+        params: json,
+        picked,
+        body: body.files?.[0],
+        headers: readHeaders(headers.value),
+      }
+      if (procedure.body && !draft.body) throw new Error('Pick a file as the body.')
       const dropped = forbiddenIn(draft.headers)
-      curl.textContent = curlOf(draft, baseUrl)
-      curlPart.hidden = !procedure.transports.includes('http')
+      curl.textContent = curlOf(draft, baseUrl) ?? ''
+      curlPart.hidden = !curl.textContent
       if (dropped.length) throw new Error(`A page cannot set ${dropped.join(' or ')}.`)
       problem.textContent = ''
       return draft
@@ -87,7 +105,7 @@ export function createConsole(catalog: Catalog): Console {
     const controller = new AbortController()
     running = controller
     refresh()
-    const outcome = start(draft, { baseUrl, wsConnectionUrl }, controller.signal)
+    const outcome = start(draft, definitions, { baseUrl, wsConnectionUrl }, controller.signal)
     slot.replaceChildren(outcome.element)
     await outcome.ended
     if (running === controller) stop()
@@ -95,8 +113,20 @@ export function createConsole(catalog: Catalog): Console {
 
   function open(next: Listing): void {
     procedure = next
-    const example = next.params === undefined ? '' : JSON.stringify(exampleOf(next.params, definitions) ?? {}, null, 2)
-    params.value = edited.get(next) ?? example
+    const value = startingTextOf(next.params, definitions, next.examples.find(({ error }) => !error)?.params)
+    const options = {
+      label: 'Params',
+      subject: 'The params are',
+      schema: next.params,
+      definitions,
+      value,
+      oninput: refresh,
+    }
+    params = editors.get(next) ?? createEditor(options)
+    editors.set(next, params)
+    paramsPart.replaceChildren(params.element)
+    Object.assign(body, { value: '', accept: next.body?.types?.join() ?? '' })
+    bodyPart.hidden = !next.body
     paramsPart.hidden = next.params === undefined
     const chosen = [preferred, ...Object.keys(TRANSPORTS)].find((name) => next.transports.includes(name))
     for (const { radio } of choices) {
@@ -107,10 +137,16 @@ export function createConsole(catalog: Catalog): Console {
     stop()
   }
 
+  function fill(value: unknown): void {
+    params.area.value = JSON.stringify(value, null, 2) ?? ''
+    refresh()
+  }
+
   const form = [
     paramsPart,
+    bodyPart,
     h('label', {}, h('span', {}, 'Headers'), headers),
     h('div', { className: 'actions' }, picker, button),
   ]
-  return { element: h('aside', { ariaLabel: 'Try it' }, ...form, problem, slot, curlPart), open, send, stop }
+  return { element: h('aside', { ariaLabel: 'Try it' }, ...form, problem, slot, curlPart), open, fill, send, stop }
 }

@@ -19,7 +19,7 @@ function show(): void {
   if (!procedure) return
   navigation.mark(procedure)
   panel.open(procedure)
-  main.replaceChildren(referenceOf(procedure, catalog.definitions), panel.element)
+  main.replaceChildren(referenceOf(procedure, catalog.definitions, panel.fill), panel.element)
 }
 
 document.body.replaceChildren(navigation.element, main)

@@ -12,7 +12,14 @@ export interface Navigation {
 export function createNavigation({ title, description, version, procedures }: Catalog, opened: () => void): Navigation {
   const rows = procedures.map((procedure) => {
     const { name, stream, method, transports, deprecated } = procedure
-    const kind = stream ? 'stream' : transports.includes('http') ? method : (transports[0] as string)
+    const isTwoWay = procedure.inbound !== undefined
+    const kind = isTwoWay
+      ? 'two-way'
+      : stream
+        ? 'stream'
+        : transports.includes('http')
+          ? method
+          : (transports[0] as string)
     const link = h('a', { href: `#${name}` }, h(deprecated ? 's' : 'span', {}, name), badge(kind, kind))
     const text = [name, procedure.path, procedure.restPath, procedure.description, procedure.tags, kind].join(' ')
     return { procedure, link, text: text.toLowerCase() }

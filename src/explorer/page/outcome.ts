@@ -1,7 +1,11 @@
 import { type ClientOptions, RpcError } from 'edgemux/client'
-import { badge, code, h } from './dom.ts'
+import type { Definitions } from '../../schema/documents/schema-node.ts'
+import { badge, h } from './dom.ts'
+import { responseView, valueView } from './downloads.ts'
 import { createFeed } from './feed.ts'
+import { inboundFormOf } from './inbound.ts'
 import { connect, type Draft } from './request.ts'
+import { withPicked } from './slots.ts'
 import { tap } from './tap.ts'
 
 export interface Outcome {
@@ -10,16 +14,11 @@ export interface Outcome {
   ended: Promise<void>
 }
 
-/** Values are shown as they are on the wire, where a bigint is a string. */
-function jsonOf(value: unknown, indent?: number): string {
-  return JSON.stringify(value, (_key, item) => (typeof item === 'bigint' ? `${item}` : item), indent) ?? '// no content'
-}
-
 /** Whether the user last left the raw messages open. */
 let showsRaw = true
 
 /** Makes a call or opens a stream, and shows its result and its raw messages as they come. */
-export function start(draft: Draft, options: ClientOptions, signal: AbortSignal): Outcome {
+export function start(draft: Draft, definitions: Definitions, options: ClientOptions, signal: AbortSignal): Outcome {
   const status = h('output', { ariaLabel: 'Status' })
   const detail = h('span', { className: 'faint' })
   const results = createFeed('Result')
@@ -39,7 +38,7 @@ export function start(draft: Draft, options: ClientOptions, signal: AbortSignal)
     messages.add(() => h('div', { className: direction }, badge(direction), h('pre', {}, text.trimEnd())))
 
   async function run(): Promise<void> {
-    const { procedure, params, transport } = draft
+    const { procedure, transport, body } = draft
     const { call, close } = connect(draft, { ...options, ...tap(listen) })
     const started = performance.now()
     let count = 0
@@ -49,27 +48,41 @@ export function start(draft: Draft, options: ClientOptions, signal: AbortSignal)
     }
     say(procedure.stream ? 'Listening' : 'Waiting', 'stream')
 
+    let inbound: HTMLFieldSetElement | undefined
+
+    function open(params: unknown): ReturnType<typeof call.$open> | undefined {
+      if (procedure.inbound === undefined) return undefined
+      const opened = call.$open(params, { transport, signal })
+      inbound = inboundFormOf(opened, procedure.inbound, definitions)
+      element.insertBefore(inbound, element.firstChild)
+      return opened
+    }
+
     try {
+      const params = await withPicked(draft.params, draft.picked)
+      const twoWay = open(params)
       if (procedure.stream) {
-        const events = call.$stream(params, { transport, signal })
-        for await (const event of events) {
+        for await (const event of twoWay ?? call.$stream(params, { transport, signal })) {
           const label = `${++count}`
-          results.add(() => h('div', {}, badge(label), code(jsonOf(event))))
+          results.add(() => h('div', {}, badge(label), valueView(event)))
           tally()
           // A fast stream would otherwise leave the page no turn in which to paint, or to take a click on Stop.
           if (count % 1000 === 0) await new Promise((resolve) => setTimeout(resolve))
         }
-      } else {
-        const result = await call(params, { transport, signal })
-        results.add(() => code(jsonOf(result, 2)))
+        return say('Ended', 'good')
       }
-      say(procedure.stream ? 'Ended' : 'Success', 'good')
+      const result = await (twoWay?.result ?? call(params, { transport, signal, body }))
+      const response = result instanceof Response ? result : undefined
+      const view = response ? await responseView(response, procedure.name) : valueView(result, 2)
+      results.add(() => view)
+      say(response ? `Status ${response.status}` : 'Success', response && response.status >= 400 ? 'bad' : 'good')
     } catch (error) {
       const { message, code: number, data } = error instanceof RpcError ? error : new RpcError(0, `${error}`)
       if (signal.aborted) return say('Stopped')
       say(number ? `Error ${number}` : 'No answer', 'bad')
-      results.add(() => code(jsonOf({ code: number, message, data }, 2)))
+      results.add(() => valueView({ code: number, message, data }, 2))
     } finally {
+      if (inbound) inbound.disabled = true
       tally()
       close()
     }

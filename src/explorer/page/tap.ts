@@ -1,4 +1,5 @@
 import type { ClientOptions } from 'edgemux/client'
+import { isText, labelOf } from './downloads.ts'
 
 export type Listener = (direction: 'sent' | 'received', text: string) => void
 
@@ -6,19 +7,23 @@ function headOf(start: string, headers: HeadersInit | undefined): string {
   return [start, ...Array.from(new Headers(headers), ([name, value]) => `${name}: ${value}`)].join('\n')
 }
 
+const textOf = (body: unknown): string =>
+  typeof body === 'string' ? body : body instanceof FormData ? '<a form with files>' : body ? labelOf(body) : ''
+
 /** A `fetch` and a `WebSocket` for the client, which tell `listen` of all that they carry. */
 export function tap(listen: Listener): Pick<ClientOptions, 'fetch' | 'WebSocket'> {
   /** A frame may hold several messages, with U+001E between them. */
-  function hear(direction: 'sent' | 'received', frame: string): void {
-    for (const message of frame.split('\u001e')) listen(direction, message)
+  function hear(direction: 'sent' | 'received', frame: unknown): void {
+    for (const message of textOf(frame).split('\u001e')) listen(direction, message)
   }
 
   return {
     async fetch(url, init) {
-      listen('sent', `${headOf(`${init.method ?? 'GET'} ${url}`, init.headers)}\n\n${init.body ?? ''}`)
+      listen('sent', `${headOf(`${init.method ?? 'GET'} ${url}`, init.headers)}\n\n${textOf(init.body)}`)
       const response = await fetch(url, { ...init, cache: 'no-store' })
       listen('received', headOf(`${response.status} ${response.statusText}`, response.headers))
-      if (!response.body || response.status === 204) return response
+      const isShown = isText(response.headers.get('content-type')) && !response.headers.has('edgemux-raw')
+      if (!response.body || !isShown || response.status === 204 || response.status === 205) return response
 
       const decoder = new TextDecoder()
       let partial = ''
@@ -42,7 +47,7 @@ export function tap(listen: Listener): Pick<ClientOptions, 'fetch' | 'WebSocket'
         this.addEventListener('message', ({ data }) => hear('received', data))
       }
 
-      override send(frame: string): void {
+      override send(frame: Parameters<WebSocket['send']>[0]): void {
         hear('sent', frame)
         super.send(frame)
       }

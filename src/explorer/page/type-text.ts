@@ -1,5 +1,4 @@
-import type { Definitions, TypeSchema } from '../catalog.ts'
-import { nameOf, type SchemaNode } from './schema-node.ts'
+import { type Definitions, nameOf, type SchemaNode, type TypeSchema } from '../../schema/documents/schema-node.ts'
 
 /** Checks that a type cannot show, and the words for them. */
 const CHECKS = {
@@ -15,6 +14,8 @@ const CHECKS = {
   default: 'default',
 } as const
 
+const BYTES = { file: 'File', blob: 'Blob', bytes: 'Uint8Array', buffer: 'ArrayBuffer' }
+
 /** Notes that would make a line longer than this go above it. */
 const LINE_WIDTH = 48
 
@@ -28,7 +29,10 @@ function notesOf(schema: TypeSchema): string {
   const checks = (Object.keys(CHECKS) as (keyof typeof CHECKS)[])
     .filter((key) => key in node && (key === 'default' || !isTypeBound(node[key])))
     .map((key) => `${CHECKS[key]} ${JSON.stringify(node[key])}`)
-  const format = node.format ?? (node.type === 'integer' ? 'integer' : node.pattern && `/${node.pattern}/`)
+  const format =
+    node.accept?.join(' or ') ??
+    node.format ??
+    (node.type === 'integer' ? 'integer' : node.pattern && `/${node.pattern}/`)
   const inner = node.anyOf?.map(notesOf) ?? []
   return [...new Set([node.deprecated && 'deprecated', format, ...checks, ...inner].filter(Boolean))].join(', ')
 }
@@ -68,6 +72,7 @@ export function typeText(root: TypeSchema, definitions: Definitions): string {
       named.add(nameOf(node.$ref))
       return nameOf(node.$ref)
     }
+    if (node.bytes) return BYTES[node.bytes]
     const values = 'const' in node ? [node.const] : node.enum
     if (values) return values.map((value) => JSON.stringify(value)).join(' | ') || 'never'
     const members = node.anyOf ?? node.oneOf

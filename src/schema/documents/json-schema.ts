@@ -1,6 +1,6 @@
 import { writeJson } from '../../messages/json.ts'
 import { alternativesOf, type Field, type ObjectShape, objectsOf, type Shape, type Side } from '../shapes/shape.ts'
-import { base64SchemaOf } from './bytes.ts'
+import { base64SchemaOf, sizeNoteOf } from './bytes.ts'
 import { compact, facetsOf, type Notes } from './facets.ts'
 import { admitsUndefined, formsOf, hasDefault, isNothing, isOptional, presentOf, variantsOf } from './structure.ts'
 import { nameTypes, pascalCase, type TypeNames, type Use } from './type-names.ts'
@@ -60,15 +60,15 @@ function withNotes(shape: Shape, form: JsonSchema, notes: JsonSchema): JsonSchem
 interface WriterOptions {
   /** Picks lists to write as holding any values. */
   hidesItems?: (list: Shape) => boolean
-  /** Writes bytes for a reader that can send them as they are. Default: as base64. */
-  writeBytes?: (bytes: Extract<Shape, { kind: 'bytes' }>) => JsonSchema
+  /** Adds the kind and the media types of bytes, for a reader that can send them as they are. */
+  marksBytes?: boolean
 }
 
 /** Writes shapes as the JSON that is on the wire. `dialect` says where definitions are kept. */
 export function createJsonSchemaWriter(
   names: TypeNames,
   dialect: 'openapi' | 'standalone',
-  { hidesItems, writeBytes }: WriterOptions = {},
+  { hidesItems, marksBytes }: WriterOptions = {},
 ): JsonSchemaWriter {
   const definitions = new Map<string, JsonSchema>()
   const begun = new Set<string>()
@@ -126,7 +126,10 @@ export function createJsonSchemaWriter(
       case 'date':
         return { type: 'string', format: 'date-time' }
       case 'bytes':
-        return writeBytes?.(shape) ?? base64SchemaOf(shape, place.side)
+        return compact({
+          ...base64SchemaOf(shape, place.side),
+          ...(marksBytes && { bytes: shape.as, accept: limits.mediaTypes, description: sizeNoteOf(shape) }),
+        })
       case 'bigint': {
         const isUnsigned = (limits.minimum ?? limits.exclusiveMinimum ?? -1) >= 0
         return compact({ type: 'string', format: limits.format, pattern: isUnsigned ? '^[0-9]+$' : '^-?[0-9]+$' })
@@ -186,7 +189,7 @@ export function createJsonSchemaWriter(
   function unionForm(all: Shape[], tag: string | undefined, place: Place): JsonSchema {
     // Where a union takes strings, base64 is read as one of them.
     const keepsText =
-      !writeBytes && place.side === 'input' && all.flatMap(presentOf).some(({ kind }) => kind === 'string')
+      !marksBytes && place.side === 'input' && all.flatMap(presentOf).some(({ kind }) => kind === 'string')
     const members = all.filter((member) => !isNothing(member) && !(keepsText && member.kind === 'bytes'))
     const isBareLiteral = (member: Shape): boolean =>
       member.kind === 'literal' && !names.of(member) && !Object.keys(facetsOf(member).notes).length

@@ -1,6 +1,11 @@
-import type { TypeSchema } from '../catalog.ts'
+import type { BytesKind } from '../../messages/files/attached.ts'
 
-/** The keywords of JSON Schema that the page reads. */
+export type TypeSchema = { [keyword: string]: unknown } | boolean
+
+/** Named and recursive types, which schemas refer to. */
+export type Definitions = Record<string, TypeSchema>
+
+/** The keywords of JSON Schema that examples are made from, and that the explorer's page reads. */
 export type SchemaNode = {
   $ref?: string
   type?: string | string[]
@@ -21,6 +26,10 @@ export type SchemaNode = {
   examples?: unknown[]
   format?: string
   pattern?: string
+  contentEncoding?: string
+  /** Not JSON Schema's: the explorer marks with these where a file can be picked. */
+  bytes?: BytesKind
+  accept?: string[]
   minimum?: number
   maximum?: number
   exclusiveMinimum?: number
@@ -32,7 +41,7 @@ export type SchemaNode = {
   maxItems?: number
 }
 
-/** The key in the catalog's `definitions` that a reference points to. */
+/** The key in `Definitions` that a reference points to. */
 export function nameOf($ref: string): string {
   return decodeURIComponent($ref.slice($ref.lastIndexOf('/') + 1))
 }
