@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process'
-import { existsSync, readdirSync } from 'node:fs'
+import { existsSync, globSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { expect, test } from 'vitest'
@@ -50,4 +50,13 @@ test('every page can be reached from the index', () => {
     for (const { target } of linksOf(page)) if (DOCS.includes(target)) reached.add(target)
   }
   expect(DOCS.filter((page) => !reached.has(page))).toEqual([])
+})
+
+test('the architecture names every folder of the source', () => {
+  const rows = textOf('docs/architecture.md').split('\n')
+  const folders = globSync(['*/', '*/*/'], { cwd: join(ROOT, 'src') })
+  const isNamed = ([top, below = `src/${top}`]) =>
+    rows.some((row) => row.startsWith(`| \`src/${top}\``) && row.includes(`\`${below}\``))
+  expect(folders).toContain('client/calls')
+  expect(folders.filter((folder) => !isNamed(folder.split('/')))).toEqual([])
 })
