@@ -1,17 +1,8 @@
 import { type Callable, methodsOf } from '../client/extend.ts'
-import type { ContractEntry, ContractGroup } from '../router/contract.ts'
-import { isSchema } from '../schema/standard.ts'
+import { type ContractEntry, type ContractGroup, isEntry } from '../router/contract.ts'
 import type { AnyPlugin } from './typed.ts'
 
 type Node = ContractEntry | ContractGroup
-
-/** A group holds only plain objects, so any other value makes an entry, as do error codes and having no keys. */
-function isEntry(node: Node): node is ContractEntry {
-  const isOption = (value: unknown): boolean => typeof value !== 'object' || Array.isArray(value) || isSchema(value)
-  const [code = ''] = Object.keys(node.errors ?? {})
-  const hasBody = typeof (node as ContractEntry).body?.maxBytes === 'number'
-  return !Object.keys(node).length || hasBody || Object.values(node).some(isOption) || /^\d+$/.test(code)
-}
 
 /** The entry of a dotted name, if the contract has one. */
 export function entryAt(contract: ContractGroup, name: string): ContractEntry | undefined {

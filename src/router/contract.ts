@@ -58,7 +58,7 @@ export type Implementation<T> = {
     : Implementation<T[K]>
 }
 
-function isEntry(node: ContractEntry | ContractGroup): node is ContractEntry {
+export function isEntry(node: ContractEntry | ContractGroup): node is ContractEntry {
   const values = Object.values(node)
   const codes = Object.keys(node.errors ?? {})
   return (
