@@ -1,7 +1,7 @@
 import { RpcError } from './error.ts'
 import { CONTROL } from './headers.ts'
 import { type Message, PROTOCOL } from './message.ts'
-import { JSON_TYPE, parseMessage } from './parse.ts'
+import { JSON_TYPE, type Memo, parseMessage } from './parse.ts'
 
 /** What `decodeMessage` throws. */
 export class MessageError extends RpcError {
@@ -33,7 +33,12 @@ function explain(text: string, line: string): string {
  * const { type, id, body } = decodeMessage(event.data)
  */
 export function decodeMessage(text: string): Message {
-  const message = parseMessage(text)
+  return decodeInFrame(text)
+}
+
+/** As `decodeMessage`. Messages that are given one `memo` may share their `headers`, which nothing must then change. */
+export function decodeInFrame(text: string, memo?: Memo): Message {
+  const message = parseMessage(text, memo)
   if (message.flaw === undefined) return message
   throw Object.assign(new MessageError(400, explain(text, message.flaw)), { id: message.id })
 }

@@ -17,19 +17,30 @@ export interface Parsed extends Message {
   flaw?: string | undefined
 }
 
-/** Reads what it can of any text, forgiving `\r\n`, case, spacing, a header that is repeated unchanged and a byte-order mark. */
-export function parseMessage(text: string): Parsed {
-  let [head, protocol, name = '', action = '', id] = HEAD.exec(text) as RegExpExecArray
-  action = action.trim()
-  let flaw = protocol === PROTOCOL && name && (!action || ACTION.test(action)) ? undefined : head
+/** The header lines of a message, to the empty line that ends them, and what they say. */
+interface Block {
+  text: string
+  headers: MessageHeaders | undefined
+  id: string | undefined
+  flaw: string | undefined
+}
+
+/** The messages of one frame mostly have the same headers, such as a token. This lets them share one reading. */
+export interface Memo {
+  last?: Block | undefined
+}
+
+function readBlock(text: string, start: number): Block {
   let headers: MessageHeaders | undefined
-  let at = head.length
+  let id: string | undefined
+  let flaw: string | undefined
+  let at = start
 
   for (;;) {
-    const start = at
+    const from = at
     at = text.indexOf('\n', at) + 1 || text.length
-    const line = text.slice(start, at).trim()
-    if (!line) break
+    const line = text.slice(from, at).trim()
+    if (!line) return { text: text.slice(start, at), headers, id, flaw }
     const colon = line.indexOf(':')
     const key = line.slice(0, colon).trim().toLowerCase()
     const value = line.slice(colon + 1).trim()
@@ -44,8 +55,30 @@ export function parseMessage(text: string): Parsed {
       headers[key] = value
     }
   }
+}
+
+const NO_HEADERS: Block = { text: '\n', headers: undefined, id: undefined, flaw: undefined }
+
+function blockAt(text: string, at: number, memo: Memo | undefined): Block {
+  if (text[at] === '\n') return NO_HEADERS
+  if (memo?.last && text.startsWith(memo.last.text, at)) return memo.last
+  const block = readBlock(text, at)
+  // One that the end of its message cut short may be only the start of another.
+  if (memo && block.text.endsWith('\n\n')) memo.last = block
+  return block
+}
+
+/** Reads what it can of any text, forgiving `\r\n`, case, spacing, a header that is repeated unchanged and a byte-order mark. */
+export function parseMessage(text: string, memo?: Memo): Parsed {
+  const [head, protocol, name = '', spaced = '', leadingId] = HEAD.exec(text) as RegExpExecArray
+  const action = spaced.trim()
+  const block = blockAt(text, head.length, memo)
+  const id = leadingId ?? block.id
+  let flaw = protocol === PROTOCOL && name && (!action || ACTION.test(action)) ? block.flaw : head
+  if (block.id !== undefined && block.id !== id) flaw ??= `req-id: ${block.id}`
 
   const isKeyword = !action && KEYWORD.test(name)
   const type = (isKeyword ? name : action || 'CALL') as MessageType
-  return { type, procedure: isKeyword ? undefined : name, id, headers, body: text.slice(at) || undefined, flaw }
+  const body = text.slice(head.length + block.text.length) || undefined
+  return { type, procedure: isKeyword ? undefined : name, id, headers: block.headers, body, flaw }
 }

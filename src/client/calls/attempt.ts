@@ -27,9 +27,11 @@ interface Route {
   sink: EventSink | undefined
 }
 
+const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as PromiseLike<unknown> | undefined)?.then === 'function'
+
 /** Whether headers have to be waited for. */
-const isDeferred = (headers: HeadersOption | undefined): boolean =>
-  typeof headers === 'function' || headers instanceof Promise
+const isDeferred = (headers: HeadersOption | undefined): boolean => typeof headers === 'function' || isThenable(headers)
 
 /** One try at a call: its headers, its interceptors, its turn in the line and its request, within its timeout. */
 export class Attempt implements RequestOwner {
@@ -98,8 +100,11 @@ export class Attempt implements RequestOwner {
     const { options, line } = this.#session
     const ask = (headers: HeadersOption | undefined) =>
       typeof headers === 'function' ? line.runHook(headers) : headers
-    const shared = await ask(options.headers)
-    const own = this.#plan.headers && (await ask(this.#plan.headers))
+    // Most functions answer at once, and their calls then leave at once.
+    let shared = ask(options.headers)
+    if (isThenable(shared)) shared = await shared
+    let own = ask(this.#plan.headers)
+    if (isThenable(own)) own = await own
     this.#begin(shared, own, settlers)
   }
 

@@ -2,7 +2,7 @@ import { writeMessage } from '../../messages/encode.ts'
 import { ACK, isParcelFrame, ParcelReader, unpackParcel } from '../../messages/files/parcel.ts'
 import { FrameWriter, isPart, PartReader, SEPARATOR } from '../../messages/frames.ts'
 import type { Message } from '../../messages/message.ts'
-import { parseMessage } from '../../messages/parse.ts'
+import { type Memo, parseMessage } from '../../messages/parse.ts'
 
 /** Makes about 32 small calls a frame, so that the server works on the first of a burst while we write the rest. */
 const CALL_OVERHEAD = 1900
@@ -75,7 +75,9 @@ export class Framer {
       const text = this.#parts.add(frame)
       if (text !== undefined) this.#owner.handle(parseMessage(text))
     } else {
-      for (const text of this.#writer.joins ? frame.split(SEPARATOR) : [frame]) this.#owner.handle(parseMessage(text))
+      const memo: Memo = {}
+      for (const text of this.#writer.joins ? frame.split(SEPARATOR) : [frame])
+        this.#owner.handle(parseMessage(text, memo))
     }
   }
 

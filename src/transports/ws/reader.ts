@@ -1,10 +1,10 @@
-import { decodeMessage } from '../../messages/decode.ts'
+import { decodeInFrame } from '../../messages/decode.ts'
 import { RpcError } from '../../messages/error.ts'
 import type { Attached } from '../../messages/files/attached.ts'
 import { ACK, isParcelFrame, openingOf, ParcelReader, unpackParcel } from '../../messages/files/parcel.ts'
 import { isPart, PartReader, SEPARATOR } from '../../messages/frames.ts'
 import type { Message } from '../../messages/message.ts'
-import { parseMessage } from '../../messages/parse.ts'
+import { type Memo, parseMessage } from '../../messages/parse.ts'
 import { decodeText, exceedsBytes } from '../../messages/text.ts'
 import { type Limits, overLimit } from '../../router/limits.ts'
 import { clip } from '../../schema/validation/issues.ts'
@@ -76,7 +76,7 @@ export class MessageReader {
       if (parcel === undefined) return
       if (parcel === 'skipped' || !this.#admits(parcel, parcel.length)) return void this.count++
       const { text, files } = unpackParcel(parcel)
-      this.#read(text, files)
+      this.#read(text, undefined, files)
     } catch (error) {
       this.count++
       const refusal = new RpcError(400, `A binary message cannot be read: ${clip((error as Error).message)}`)
@@ -97,15 +97,16 @@ export class MessageReader {
       if (text !== undefined && this.#owner.isOpen()) this.#read(text)
       return
     }
+    const memo: Memo = {}
     for (let start = 0; start <= frame.length && this.#owner.isOpen(); ) {
       const mark = this.joins ? frame.indexOf(SEPARATOR, start) : -1
       const end = mark < 0 ? frame.length : mark
-      this.#read(frame.slice(start, end))
+      this.#read(frame.slice(start, end), memo)
       start = end + 1
     }
   }
 
-  #read(text: string, files?: Attached[]): void {
+  #read(text: string, memo?: Memo, files?: Attached[]): void {
     const limits = this.#limits
     this.count++
     // Headers that cannot fit are not all parsed: what lies within the limit is enough for the req-id.
@@ -117,7 +118,7 @@ export class MessageReader {
     }
     let message: Message
     try {
-      message = decodeMessage(text)
+      message = decodeInFrame(text, memo)
     } catch (error) {
       return void this.#refuseGarbage(error, parseMessage(text))
     }
