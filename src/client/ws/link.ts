@@ -20,6 +20,8 @@ export interface Ticket {
   link: Link | undefined
   /** Which of that link's messages it was, from 1, or `Infinity` until it has left. */
   position: number
+  /** Whether a retired link has given it back. */
+  wasUntaken?: boolean
 }
 
 /** What a link knows when its server retires it. */
@@ -33,7 +35,7 @@ export interface Handover {
 
 export interface LinkOwner {
   opened(link: Link): void
-  /** A call has ended, so another may fit. */
+  /** A call has ended or left, so another may fit. */
   freed(): void
   /** Its calls have been failed with the same error. */
   lost(link: Link, error: RpcError): void
@@ -85,6 +87,8 @@ export class Link {
   #messagesSent = 0
   /** The position of the first request that was no stream's. */
   #firstCall = Number.POSITIVE_INFINITY
+  /** The id of a call whose files leave anew. Calls that passed it could retire this link too, and so on for ever. */
+  #resending: string | undefined
   /** Whether each stream is to leave as soon as it has a cursor. */
   #shedsStreams = false
   #terms: Terms | undefined
@@ -105,7 +109,7 @@ export class Link {
 
   /** Whether it has room, and knows enough of the server to send the request or to refuse it. */
   takes(request: ClientRequest): boolean {
-    if (this.#framer.awaitsExtensions && needOf(request)) return false
+    if (this.#resending || (this.#framer.awaitsExtensions && needOf(request))) return false
     return this.#state === 'open' && this.#inFlight < (this.#terms as Terms).maxInFlight
   }
 
@@ -121,17 +125,25 @@ export class Link {
       this.#tickets[Number(id)] = ticket
       this.#inFlight++
     }
+    if (ticket.wasUntaken && request.files) this.#resending = id
     this.#courier.send(request, ticket)
   }
 
   #sent(ticket: Ticket | undefined): void {
     this.#messagesSent++
-    if (!ticket) return
-    ticket.position = this.#messagesSent
-    if (!ticket.request.credit && ticket.position < this.#firstCall) this.#firstCall = ticket.position
-    if (ticket.request.id !== undefined) return
-    ticket.receiver.message({ type: 'SUCCESS' })
+    if (ticket) this.#left(ticket)
     this.#closeIfDone()
+  }
+
+  #left(ticket: Ticket): void {
+    const { id, credit } = ticket.request
+    ticket.position = this.#messagesSent
+    if (!credit && ticket.position < this.#firstCall) this.#firstCall = ticket.position
+    if (id === undefined) return void ticket.receiver.message({ type: 'SUCCESS' })
+    if (id !== this.#resending) return
+    this.#resending = undefined
+    // Later, since the courier is still going through its messages.
+    queueMicrotask(() => this.#owner.freed())
   }
 
   grant({ procedure, id }: ClientRequest, events: number): void {
@@ -170,6 +182,7 @@ export class Link {
 
   #forget(id: string | undefined): void {
     delete this.#tickets[Number(id)]
+    if (id === this.#resending) this.#resending = undefined
     this.#inFlight--
     this.#closeIfDone()
   }
@@ -250,6 +263,7 @@ export class Link {
     untaken.sort((a, b) => a.position - b.position)
     for (const ticket of untaken) {
       ticket.link = undefined
+      ticket.wasUntaken = true
       this.#courier.drop(ticket.request)
       this.#forget(ticket.request.id)
     }
