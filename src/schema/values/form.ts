@@ -1,8 +1,8 @@
 import { valueFor } from '../../messages/files/attached.ts'
-import { objectsOf, type Shape } from '../shapes/shape.ts'
+import type { Shape } from '../shapes/shape.ts'
 import { clip, invalidParams } from '../validation/issues.ts'
 import { bytesKindIn } from './bytes.ts'
-import { emptyArraysOf, flatten, readTexts, shapesByKey, type Texts } from './query.ts'
+import { emptyArraysOf, flatten, membersOf, readTexts, shapesByKey, type Texts } from './query.ts'
 
 export interface FormFile {
   name: string
@@ -42,8 +42,9 @@ function filesFor(key: string, shapes: Shape[], files: FormFile[], isList: boole
 
 /** Reads a form's fields as a query's are read, and mends what browsers do to blanks and checkboxes. */
 export function readForm(root: Shape | undefined, form: Form, parseJson: (text: string) => unknown): unknown {
-  const objects = root ? objectsOf(root) : []
-  const shapesOf = shapesByKey(root, (key) => form.texts.get(key)?.[0])
+  const textOf = (key: string): string | undefined => form.texts.get(key)?.[0]
+  const objects = membersOf(root, textOf)
+  const shapesOf = shapesByKey(root, textOf)
   const texts: Texts = new Map()
   const values = new Map<string, unknown>(Object.entries(emptyArraysOf(objects)))
 

@@ -90,8 +90,8 @@ function gather(objects: ObjectShape[], texts: Texts): Map<string, { items: stri
   return gathered
 }
 
-/** The shapes that the value of a key can have. In a union, a tag picks the members that say what the other keys are. */
-export function shapesByKey(root: Shape | undefined, textOf: (key: string) => unknown): (key: string) => Shape[] {
+/** The objects that say what the keys are. In a union, a tag picks them. */
+export function membersOf(root: Shape | undefined, textOf: (key: string) => unknown): ObjectShape[] {
   const objects = root ? objectsOf(root) : []
   const fitting = objects.filter(({ fields }) =>
     [...fields].every(([key, { shape }]) => {
@@ -99,7 +99,12 @@ export function shapesByKey(root: Shape | undefined, textOf: (key: string) => un
       return typeof text !== 'string' || shape.kind !== 'literal' || shape.values.some((value) => `${value}` === text)
     }),
   )
-  const members = fitting.length ? fitting : objects
+  return fitting.length ? fitting : objects
+}
+
+/** The shapes that the value of a key can have. */
+export function shapesByKey(root: Shape | undefined, textOf: (key: string) => unknown): (key: string) => Shape[] {
+  const members = membersOf(root, textOf)
   const isIntersection = !!root && alternativesOf(root).some(({ kind }) => kind === 'all')
   return (key) => {
     // There a key must also fit the part that declares it, whatever the others let pass.
