@@ -4,6 +4,7 @@ import { join } from 'node:path'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import manifest from '../../package.json' with { type: 'json' }
 import template from '../../template-react/package.json' with { type: 'json' }
+import { describeGuide } from '../guide/guide.ts'
 import { startDev } from '../support/example.ts'
 import { startBrowser, textsOf } from '../support/page.ts'
 import { commit, INSTALL_TIMEOUT, pack, run, USER_ENV } from './npm.ts'
@@ -122,3 +123,6 @@ test('two pages chat under npm run dev, and edits to the Worker take effect in t
   await textsOf(ada, '[role=status]').toEqual(['Here: Ada'])
   expect(dev.output()).not.toMatch(/error|edgemux:|different request/i)
 }, 180_000)
+
+// Last, since it changes the project. It is here to share the install.
+describeGuide(project, openPage)
