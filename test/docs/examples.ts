@@ -3,10 +3,11 @@ import { join } from 'node:path'
 import { onTestFinished } from 'vitest'
 import { ROOT } from '../support/workerd.ts'
 
+/** The recipe for Better Auth needs packages that the project does not install, so test/guide runs it. */
 export const PAGES = [
   'README.md',
   ...readdirSync(join(ROOT, 'docs'))
-    .filter((name) => name.endsWith('.md'))
+    .filter((name) => name.endsWith('.md') && name !== 'better-auth.md')
     .map((name) => `docs/${name}`),
 ]
 
