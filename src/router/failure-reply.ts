@@ -20,6 +20,6 @@ export function failureReply(failure: Failure, own?: Pick<Message, 'id' | 'heade
 }
 
 /** The failure that a `FAILURE` was written from. One that an app's wrapper of `dispatch` made has only its text. */
-export function failureIn(reply: Message): Pick<Failure, 'code'> {
+export function failureIn(reply: Message): Pick<Failure, 'code' | 'message'> {
   return failures.get(reply) ?? JSON.parse(reply.body ?? '{}')
 }

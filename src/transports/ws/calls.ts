@@ -57,11 +57,7 @@ export class Calls {
     // Notifications count apart, since a client cannot know when one has ended.
     if ((id === undefined ? this.#notifications : this.#byId.size) >= limits.maxInFlight) {
       const refusal = overLimit('maxInFlight', limits)
-      // Its sender waits for no reply, so the app has to hear of it. Once is enough.
-      if (id === undefined && !this.#hasDropped) {
-        this.#hasDropped = true
-        this.#router.report(new Error(`Notifications are being dropped. ${refusal.message}`))
-      }
+      if (id === undefined) this.reportDropped(refusal.message)
       throw refusal
     }
     if (id === undefined && this.#isStream(procedure)) {
@@ -72,6 +68,12 @@ export class Calls {
     const request: RpcRequest = credit === undefined ? message : { ...message, credit }
     if (id === undefined) this.#notifications++
     this.#keep(id, this.#router.dispatch(request, this.#caller), message)
+  }
+
+  /** The sender of a notification waits for no reply, so the app has to hear that one cannot run. Once is enough. */
+  reportDropped(why: string): void {
+    if (!this.#hasDropped) this.#router.report(new Error(`Notifications are being dropped. ${why}`))
+    this.#hasDropped = true
   }
 
   restore(snapshot: Snapshot, source: AsyncIterable<unknown>): void {

@@ -1,8 +1,17 @@
 import { frameLengthFor } from '../../messages/frames.ts'
-import { EXTENSIONS, extensionsIn, REOPEN, RETIRE, type RetireCause, TAKEN } from '../../messages/headers.ts'
+import {
+  EXTENSIONS,
+  extensionsIn,
+  REOPEN,
+  RETIRE,
+  type RetireCause,
+  TAKEN,
+  TRANSPORTS,
+} from '../../messages/headers.ts'
 import type { Message, MessageHeaders } from '../../messages/message.ts'
 import type { Caller } from '../../router/adapter.ts'
 import { deliberateCodeOf } from '../../router/failure.ts'
+import { failureIn } from '../../router/failure-reply.ts'
 import type { Router } from '../../router/router.ts'
 import { ownTimer, type Schedule } from '../../router/timers.ts'
 import { isStatus } from '../admission.ts'
@@ -200,7 +209,10 @@ export class Connection {
       return void this.#writer.replies.send({ ...reply, headers: { ...this.#heartbeat, ...reply.headers } })
     if (type === 'ES_EVENT' || type === 'CREDIT') return void this.#writer.replies.send(reply)
     this.calls.finish(id)
-    if (id === undefined) return
+    if (id === undefined) {
+      if (reply.headers?.[TRANSPORTS]) this.calls.reportDropped(failureIn(reply).message)
+      return
+    }
     // A peer of the base protocol takes any failure as a stream's end, but reopens its streams after a close.
     if (reply.headers?.[REOPEN] && !this.#agreement.joins && !this.calls.usesCredit) this.#retirement.silence(id)
     if (this.#retirement.isSilenced(id)) this.#retirement.closeIfDrained()
