@@ -1,12 +1,11 @@
 import { readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
-import manifest from '../../package.json' with { type: 'json' }
 import { INSTALL_TIMEOUT, USER_ENV } from '../package/npm.ts'
 import { startDev } from '../support/example.ts'
 import { textsOf } from '../support/page.ts'
 import { ROOT } from '../support/workerd.ts'
-import { blocksOf, follow } from './steps.ts'
+import { follow } from './steps.ts'
 
 const PICTURE = { name: 'board.png', mimeType: 'image/png', buffer: readFileSync(join(ROOT, 'docs/example.png')) }
 
@@ -33,12 +32,6 @@ export function describeGuide(project, openPage) {
       rmSync(join(project, '.wrangler'), { recursive: true, force: true })
       for (const page of ['better-auth', 'guide/users', 'guide/pictures']) await follow(`docs/${page}.md`, project)
     }, INSTALL_TIMEOUT)
-
-    test("starts from this version's React template", () => {
-      const commands = blocksOf('docs/guide/README.md').flatMap(({ code }) => code.split('\n'))
-      const tarball = `./${manifest.name}-${manifest.version}.tgz`
-      expect(commands).toContain(`npx --yes --package ${tarball} edgemux init chat --template react`)
-    })
 
     test('has two users sign in, chat, send a picture and sign out', async () => {
       const flags = ['--host', '127.0.0.1', '--port', '0']

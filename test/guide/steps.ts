@@ -5,7 +5,7 @@ import { textOf } from '../docs/examples.ts'
 import { run } from '../package/npm.ts'
 
 /** The blocks of a page, up to the part that needs a Cloudflare account. */
-export function blocksOf(page) {
+function blocksOf(page) {
   const [text] = textOf(page).split('\n## Deploy it\n')
   return Array.from(text.matchAll(/^```(\w*)\n(.*?)^```$/gms), ([, language, code]) => ({ language, code }))
 }
