@@ -71,7 +71,8 @@ test('leaving just as it opens closes the stream', async () => {
 })
 
 test("a stream that keeps failing after its start uses up TanStack Query's retries", async () => {
-  const { listeners, seen, result } = show(undefined, { retry: 2, retryDelay: 0 })
+  const { listeners, seen, result, isLive } = show(undefined, { retry: 2, retryDelay: 0 })
+  await isLive()
   const failAll = () => [...listeners].map((listener) => listener.error(new RpcError(403, 'No')))
   await expect.poll(() => failAll() && result().status).toBe('error')
   expect(seen.calls).toHaveLength(3)

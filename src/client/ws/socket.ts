@@ -2,7 +2,7 @@ import { noAnswer, RpcError } from '../../messages/error.ts'
 import type { Fetch } from '../dispatcher.ts'
 import type { ClientOptions } from '../options.ts'
 import { urlOf, withoutQuery } from '../url.ts'
-import { upgradeThrough } from './upgrade.ts'
+import { isOnWorkers, upgradeThrough } from './upgrade.ts'
 
 /** Close codes from here up stand for a status. */
 const STATUS_CODES = 4000
@@ -35,7 +35,7 @@ export class Socket {
     try {
       const url = wsConnectionUrl ? urlOf(wsConnectionUrl, '', 'wsConnectionUrl') : urlOf(baseUrl, '/ws')
       this.#url = url.replace(/^http/, 'ws')
-      if (options.fetch && !options.WebSocket && typeof WebSocketPair !== 'undefined') {
+      if (options.fetch && !options.WebSocket && isOnWorkers()) {
         this.#upgrade(options.fetch).catch((cause) => this.#threw(cause))
       } else {
         this.#dial()
