@@ -120,7 +120,7 @@ export interface StreamQueries<Params, Event, Failure, Transport> extends GroupQ
     params: Params | SkipToken,
     options: ForStream<Transport> & Viewing & Folding<Event, Data>,
   ): QueryOptions<Stored<Data>, Failure, SkipToken>
-  /** A query whose data is the latest event, or `null` if the stream ends without one. */
+  /** A query whose data is the latest event, or `null` from the stream's start until one has come. */
   $streamOptions(...args: Args<Params, ForStream<Transport>>): QueryOptions<Stored<Event> | null, Failure>
   $streamOptions(
     params: Params | SkipToken,

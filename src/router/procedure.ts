@@ -148,7 +148,7 @@ export interface MiddlewareContext<Env = unknown, Ctx = object, Errors = ErrorSc
   }
 }
 
-/** Unlike `{}`, this is no supertype of what another branch adds, into which the compiler would fold that. */
+/** What `next()` adds when given nothing. It is not `{}`, which the compiler would merge with what another branch adds. */
 export type NothingAdded = { '~nothing': true }
 
 /** What `next` resolves with. Return it, so that the procedure learns the type of `ctx`. */

@@ -52,7 +52,7 @@ export type Input<S, Otherwise = never> = S extends PlainZodObject
 
 type AllUnchanged<Shape> = Unchanged<Shape[keyof Shape]>
 
-/** What a schema makes of it. */
+/** The type that a schema gives after validation. */
 export type Output<S, Otherwise = never> = S extends ZodTypes
   ? S['_zod']['output']
   : S extends Schema

@@ -16,7 +16,9 @@ export const chat = defineRoom<Env>()({
   binding: 'CHATS',
   event: Change,
   // To change the tables, add an entry. Never edit one that has run.
-  migrations: ['CREATE TABLE messages (id INTEGER PRIMARY KEY, author TEXT NOT NULL, text TEXT NOT NULL)'],
+  migrations: [
+    'CREATE TABLE messages (id INTEGER PRIMARY KEY AUTOINCREMENT, author TEXT NOT NULL, text TEXT NOT NULL)',
+  ],
   snapshot: ({ sql }) => ({
     type: 'reset',
     messages: sql.exec('SELECT * FROM messages ORDER BY id DESC LIMIT 100').toArray().reverse(),

@@ -47,7 +47,7 @@ export function describeGuide(project, openPage) {
       await textsOf(ada, '[role=status]').toEqual(['Here: Ada, Bob'])
 
       await ada.getByLabel('Send a picture').setInputFiles({ ...PICTURE, mimeType: 'image/svg+xml' })
-      await textsOf(ada, '[role=alert]').toEqual([expect.stringContaining('image/png')])
+      await textsOf(ada, '[role=alert]').toEqual(['Pick a PNG, JPEG, GIF or WebP'])
       await ada.getByLabel('Send a picture').setInputFiles(PICTURE)
       for (const page of [ada, bob]) await textsOf(page, 'li').toEqual(['Ada: first', 'Bob: second', 'Ada: '])
       const picture = bob.getByRole('img')
