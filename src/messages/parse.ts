@@ -12,35 +12,44 @@ export const JSON_TYPE = /^application\/json\s*(;|$)/i
 /** The start line, then the two headers that nearly every message has, where they are spelled the usual way. */
 const HEAD = /^\s*(\S*) *(\S*) *(.*)\r?\n?(?:content-type: application\/json\n)?(?:req-id: ([!-~]+)\n)?/
 
+const USUAL_ID = /^[!-~]+$/
+
 export interface Parsed extends Message {
   /** The first line that breaks the protocol's rules, if any does. */
   flaw?: string | undefined
 }
 
-/** The header lines of a message, to the empty line that ends them, and what they say. */
+/** What a message's header lines say, and where its body starts. */
 interface Block {
-  text: string
   headers: MessageHeaders | undefined
   id: string | undefined
   flaw: string | undefined
+  end: number
 }
 
-/** The messages of one frame mostly have the same headers, such as a token. This lets them share one reading. */
+/** A sound message, with its text on either side of its `req-id`, up to its body. */
+interface Pattern {
+  message: Parsed
+  before: string
+  after: string
+}
+
+/** The messages of one frame mostly differ only in their ids and bodies. This lets them share one reading of the rest. */
 export interface Memo {
-  last?: Block | undefined
+  last?: Pattern | undefined
 }
 
 function readBlock(text: string, start: number): Block {
   let headers: MessageHeaders | undefined
   let id: string | undefined
   let flaw: string | undefined
-  let at = start
+  let end = start
 
   for (;;) {
-    const from = at
-    at = text.indexOf('\n', at) + 1 || text.length
-    const line = text.slice(from, at).trim()
-    if (!line) return { text: text.slice(start, at), headers, id, flaw }
+    const from = end
+    end = text.indexOf('\n', end) + 1 || text.length
+    const line = text.slice(from, end).trim()
+    if (!line) return { headers, id, flaw, end }
     const colon = line.indexOf(':')
     const key = line.slice(0, colon).trim().toLowerCase()
     const value = line.slice(colon + 1).trim()
@@ -57,28 +66,38 @@ function readBlock(text: string, start: number): Block {
   }
 }
 
-const NO_HEADERS: Block = { text: '\n', headers: undefined, id: undefined, flaw: undefined }
-
-function blockAt(text: string, at: number, memo: Memo | undefined): Block {
-  if (text[at] === '\n') return NO_HEADERS
-  if (memo?.last && text.startsWith(memo.last.text, at)) return memo.last
-  const block = readBlock(text, at)
-  // One that the end of its message cut short may be only the start of another.
-  if (memo && block.text.endsWith('\n\n')) memo.last = block
-  return block
+/** Reads a text that fits a pattern. It compares slices, as `startsWith` goes a character at a time. */
+function readLike({ message, before, after }: Pattern, text: string): Parsed | undefined {
+  if (text.slice(0, before.length) !== before) return undefined
+  const idEnd = text.indexOf('\n', before.length)
+  const id = text.slice(before.length, idEnd)
+  const bodyStart = idEnd + after.length
+  if (text.slice(idEnd, bodyStart) !== after || !USUAL_ID.test(id)) return undefined
+  const { type, procedure, headers } = message
+  return { type, procedure, id, headers, body: text.slice(bodyStart) || undefined, flaw: undefined }
 }
 
 /** Reads what it can of any text, forgiving `\r\n`, case, spacing, a header that is repeated unchanged and a byte-order mark. */
 export function parseMessage(text: string, memo?: Memo): Parsed {
+  const repeated = memo?.last && readLike(memo.last, text)
+  if (repeated) return repeated
+
   const [head, protocol, name = '', spaced = '', leadingId] = HEAD.exec(text) as RegExpExecArray
   const action = spaced.trim()
-  const block = blockAt(text, head.length, memo)
+  const block = readBlock(text, head.length)
   const id = leadingId ?? block.id
   let flaw = protocol === PROTOCOL && name && (!action || ACTION.test(action)) ? block.flaw : head
   if (block.id !== undefined && block.id !== id) flaw ??= `req-id: ${block.id}`
 
   const isKeyword = !action && KEYWORD.test(name)
   const type = (isKeyword ? name : action || 'CALL') as MessageType
-  const body = text.slice(head.length + block.text.length) || undefined
-  return { type, procedure: isKeyword ? undefined : name, id, headers: block.headers, body, flaw }
+  const body = text.slice(block.end) || undefined
+  const message = { type, procedure: isKeyword ? undefined : name, id, headers: block.headers, body, flaw }
+  if (memo && leadingId && !flaw && block.id === undefined) {
+    const idEnd = head.length - 1
+    const after = text.slice(idEnd, block.end)
+    // Headers that the end of their message cut short may be only the start of another's.
+    if (after.endsWith('\n\n')) memo.last = { message, before: text.slice(0, idEnd - leadingId.length), after }
+  }
+  return message
 }
