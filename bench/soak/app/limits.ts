@@ -33,15 +33,18 @@ export const limits = {
       return taken
     },
   }),
-  /** Answers each event of one key with an event on another, so that no client's frame starts a new chain of requests. */
-  bounce: rpc.procedure({
+  /**
+   * Answers each event of one key with an event on another, so that no client's frame starts a new chain of requests.
+   * It is a stream, since only a stream's subscription gets its events by requests to its socket object.
+   */
+  bounce: rpc.stream({
     params: z.object({ from: z.string(), to: z.string(), add: z.int32(), until: z.int32() }),
-    async handler({ params: { from, to, add, until }, env, signal }) {
+    async *handler({ params: { from, to, add, until }, env, signal }) {
       for await (const { n } of topic.subscribe(from, { lastEventId: '0', signal })) {
         await topic.publish(env, to, { n: n + add })
         if (n + add === until) break
       }
-      return until
+      yield until
     },
   }),
 }

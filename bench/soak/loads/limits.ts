@@ -71,7 +71,7 @@ export const subrequests: Load = {
 const PAIRS = 4
 
 /**
- * Pairs of calls in socket objects, each subscribed to the key that the other publishes to. Every event causes the next,
+ * Pairs of streams in socket objects, each subscribed to the key that the other publishes to. Every event causes the next,
  * so their requests form one chain unless the topics break it. Subscribers on each transport watch, and are cut.
  */
 export const rallies: Load = {
@@ -86,7 +86,7 @@ export const rallies: Load = {
       await Promise.all(streams.map(({ opened }) => opened))
       const player = () => trial.connect('durable', { spared: true })
       const bounce = (from: string, to: string, add: number) =>
-        trial.call(player().bounce({ from, to, add, until }), (last) => last === until)
+        trial.call(player().bounce.$stream({ from, to, add, until }).next(), ({ value }) => value === until)
       await Promise.all([
         bounce(ping, pong, 0),
         bounce(pong, ping, 1),
