@@ -1,6 +1,6 @@
 import type { BodyOptions, Method } from '../router/procedure.ts'
 import type { Router, RouterInfo } from '../router/router.ts'
-import { compact } from '../schema/documents/facets.ts'
+import { compact } from '../schema/documents/compact.ts'
 import {
   admitsUndefined,
   isNothing,

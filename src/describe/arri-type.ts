@@ -1,6 +1,7 @@
 import type { BytesKind } from '../messages/files/attached.ts'
 import { bytesNoteOf, isFile } from '../schema/documents/bytes.ts'
-import { compact, facetsOf, type Notes } from '../schema/documents/facets.ts'
+import { compact } from '../schema/documents/compact.ts'
+import { facetsOf, type Notes } from '../schema/documents/facets.ts'
 import {
   admitsUndefined,
   isNothing,

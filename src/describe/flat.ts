@@ -1,15 +1,8 @@
 // Which params can be spelled key by key, in a query string or a form, by a caller that knows nothing of edgemux.
 import { writeJson } from '../messages/json.ts'
 import { facetsOf } from '../schema/documents/facets.ts'
-import {
-  hasDefault,
-  isNullable,
-  isObjectShape,
-  isScalar,
-  objectOf,
-  presentOf,
-  unionOf,
-} from '../schema/documents/structure.ts'
+import { hasDefault, isNullable, isScalar, objectOf, presentOf, unionOf } from '../schema/documents/structure.ts'
+import { isObjectShape } from '../schema/shapes/forms.ts'
 import { alternativesOf, childrenOf, type Field, type Shape } from '../schema/shapes/shape.ts'
 import { holdsBytes } from '../schema/values/bytes.ts'
 

@@ -1,5 +1,5 @@
 import { JSON_PARAMS } from '../messages/names.ts'
-import { compact } from '../schema/documents/facets.ts'
+import { compact } from '../schema/documents/compact.ts'
 import type { Example } from './examples/format.ts'
 import type { NamedExamples, OperationRequest, Parameter } from './openapi-request.ts'
 import { type OperationResponse, statusOfCode } from './openapi-responses.ts'

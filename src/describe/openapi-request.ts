@@ -2,18 +2,12 @@ import { MULTIPART } from '../messages/files/form.ts'
 import { JSON_PARAMS } from '../messages/names.ts'
 import type { BodyOptions, Method } from '../router/procedure.ts'
 import { sizeNoteOf } from '../schema/documents/bytes.ts'
-import { compact, facetsOf } from '../schema/documents/facets.ts'
+import { compact } from '../schema/documents/compact.ts'
+import { facetsOf } from '../schema/documents/facets.ts'
 import type { JsonSchema, JsonSchemaWriter } from '../schema/documents/json-schema.ts'
-import {
-  isNothing,
-  isObjectShape,
-  isOptional,
-  keysOf,
-  mayBeAbsent,
-  presentOf,
-  unionOf,
-} from '../schema/documents/structure.ts'
+import { isNothing, isOptional, keysOf, mayBeAbsent, presentOf, unionOf } from '../schema/documents/structure.ts'
 import { pascalCase, type Use } from '../schema/documents/type-names.ts'
+import { isObjectShape } from '../schema/shapes/forms.ts'
 import { type Field, type ObjectShape, objectsOf, type Shape } from '../schema/shapes/shape.ts'
 import { fileOf, formFieldsOf, queryFieldsOf } from './flat.ts'
 import type { Subject } from './subjects.ts'

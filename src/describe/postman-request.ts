@@ -1,6 +1,6 @@
 import { MULTIPART } from '../messages/files/form.ts'
+import { compact } from '../schema/documents/compact.ts'
 import { exampleOf } from '../schema/documents/example.ts'
-import { compact } from '../schema/documents/facets.ts'
 import type { JsonSchemaWriter } from '../schema/documents/json-schema.ts'
 import type { SchemaNode, TypeSchema } from '../schema/documents/schema-node.ts'
 import { isCredentialName } from './examples/credentials.ts'

@@ -1,5 +1,5 @@
 import type { Router } from '../router/router.ts'
-import { compact } from '../schema/documents/facets.ts'
+import { compact } from '../schema/documents/compact.ts'
 import { createJsonSchemaWriter } from '../schema/documents/json-schema.ts'
 import type { Example } from './examples/format.ts'
 import type { OpenApiOptions } from './openapi.ts'

@@ -30,3 +30,8 @@ export function exceedsBytes(text: string, limit: number): boolean {
   }
   return bytes > limit
 }
+
+/** Shortens text that may quote the input. */
+export function clip(text: string, length = 200): string {
+  return text.length > length ? `${text.slice(0, length).toWellFormed()}…` : text
+}

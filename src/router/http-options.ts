@@ -9,7 +9,7 @@ export const needsHttp = ({ body, raw }: ProcedureOptions): boolean => !!(body |
 /** Whether HTTP forbids a body with this status. */
 export const isBodiless = (status: number | undefined): boolean => status === 204 || status === 205
 
-function must(holds: unknown, rule: string): void {
+export function must(holds: unknown, rule: string): void {
   if (!holds) throw new TypeError(rule)
 }
 

@@ -1,5 +1,5 @@
 import { RpcError } from '../messages/error.ts'
-import { clip } from '../schema/validation/issues.ts'
+import { clip } from '../messages/text.ts'
 import type { Upload } from './adapter.ts'
 import type { BodyOptions } from './procedure.ts'
 

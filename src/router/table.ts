@@ -6,7 +6,7 @@ import { isSchema } from '../schema/standard.ts'
 import { warningOf } from '../schema/values/promised-types.ts'
 import { createReader, parseJson, type Reader } from '../schema/values/reader.ts'
 import { createResultWriter, createWriter, type ResultWriter, type Writer } from '../schema/values/writer.ts'
-import { checkHttpOptions, needsHttp } from './http-options.ts'
+import { checkHttpOptions, must, needsHttp } from './http-options.ts'
 import type { Definition, ErrorSchemas, Meta, Method, Middleware, Table } from './procedure.ts'
 import { createHeadersReader, type HeadersReader } from './request-headers.ts'
 
@@ -60,9 +60,6 @@ function flatten(table: Table, prefix = ''): [string, Definition][] {
 
 function checkOptions(info: ProcedureInfo): void {
   const { params, response, inbound, errors, method, restPath, transports, maxAge, mcp, stream } = info
-  const must = (holds: unknown, rule: string): void => {
-    if (!holds) throw new TypeError(rule)
-  }
   const schemas = [params, response, ...Object.values(errors)]
   must(
     schemas.every((schema) => schema === undefined || isSchema(schema)),

@@ -1,12 +1,8 @@
 import type { Context } from 'hono'
 import { RpcError } from '../messages/error.ts'
-import { exceedsBytes } from '../messages/text.ts'
-import type { Failure } from '../router/failure.ts'
-import { writeFailure } from '../router/failure-reply.ts'
+import { clip, exceedsBytes } from '../messages/text.ts'
 import { type Limits, overLimit } from '../router/limits.ts'
 import type { AppOf } from '../router/router.ts'
-import { clip } from '../schema/validation/issues.ts'
-import { expectFlag } from './compatibility.ts'
 
 /** Origins beside the app's own from which browsers may call, such as `https://app.example.com`, or `*` for all. */
 export type Origins = readonly string[] | ((origin: string) => boolean)
@@ -50,31 +46,4 @@ export function checkHeaderBytes(request: Request, limits: Limits): void {
     lines += `${name}: ${value}\n`
   })
   if (exceedsBytes(lines, limits.maxHeaderBytes)) throw overLimit('maxHeaderBytes', limits)
-}
-
-/** Whether a failure's code is an HTTP status, and not a number of the app's own. */
-export const isStatus = (code: number): boolean => code >= 400 && code <= 599
-
-export const statusOf = ({ code }: Pick<Failure, 'code'>): number => (isStatus(code) ? code : 500)
-
-export function failureResponse(failure: Failure): Response {
-  const headers = { ...failure.headers, 'content-type': 'application/json' }
-  return new Response(writeFailure(failure), { status: statusOf(failure), headers })
-}
-
-/** Keeps a Worker running for `work`. Other runtimes run on anyway, and Hono throws when asked for their context. */
-export function waitUntil(c: Context, work: Promise<unknown>): void {
-  try {
-    c.executionCtx.waitUntil(work)
-  } catch {}
-}
-
-/**
- * Holds a timer until the function that it returns is called. workerd fails a request that waits on no I/O and no timer,
- * as one does whose handler waits for its signal.
- */
-export function keepAlive(): () => void {
-  expectFlag('enable_request_signal', '2026-11-17', 'a handler is not told when its HTTP caller leaves')
-  const timer = setInterval(() => {}, 2 ** 30)
-  return () => clearInterval(timer)
 }

@@ -10,7 +10,7 @@ import { fromForm, toForm } from '../../src/messages/files/form.ts'
 import { frameOf, ParcelReader, packParcel, unpackParcel } from '../../src/messages/files/parcel.ts'
 import { parseMessage } from '../../src/messages/parse.ts'
 import { limitsOf } from '../../src/router/limits.ts'
-import { MessageReader } from '../../src/transports/ws/reader.ts'
+import { MessageReader } from '../../src/transports/multiplex/reader.ts'
 import { show } from '../conformance/files/router.ts'
 import { check } from './seeds.ts'
 

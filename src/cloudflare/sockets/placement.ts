@@ -1,5 +1,5 @@
 import type { Context } from 'hono'
-import { waitUntil } from '../../transports/admission.ts'
+import { waitUntil } from '../../transports/lifetime.ts'
 import type { Choice, DurableOptions, Ticket } from '../../transports/ws/durable.ts'
 import { namespaceOf, objectAt, SOCKET_CLASS } from '../binding.ts'
 import { weighPlain } from '../plain.ts'

@@ -2,6 +2,7 @@ import { type $ZodType, type $ZodTypes, globalRegistry } from 'zod/v4/core'
 import { writeJson } from '../../messages/json.ts'
 import { isZod } from '../shapes/from-zod.ts'
 import { contains, type Shape } from '../shapes/shape.ts'
+import { compact } from './compact.ts'
 import { type Constraints, constraintsOf } from './zod-checks.ts'
 
 /** What a schema says about itself to readers. Values are as JSON has them. */
@@ -33,11 +34,6 @@ const KEYWORDS: Partial<Record<Shape['kind'], (keyof Constraints)[]>> = {
 }
 
 const known = /* @__PURE__ */ new WeakMap<Shape, Facets>()
-
-/** Leaves out the keys whose value is `undefined`. */
-export function compact<T extends object>(object: T): T {
-  return Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined)) as T
-}
 
 /** `undefined` for what JSON cannot hold. */
 function asJson(value: unknown): unknown {

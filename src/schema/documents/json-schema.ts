@@ -1,8 +1,10 @@
 import { writeJson } from '../../messages/json.ts'
+import { formsOf } from '../shapes/forms.ts'
 import { alternativesOf, type Field, type ObjectShape, objectsOf, type Shape, type Side } from '../shapes/shape.ts'
 import { base64SchemaOf, sizeNoteOf } from './bytes.ts'
-import { compact, facetsOf, type Notes } from './facets.ts'
-import { admitsUndefined, formsOf, hasDefault, isNothing, isOptional, presentOf, variantsOf } from './structure.ts'
+import { compact } from './compact.ts'
+import { facetsOf, type Notes } from './facets.ts'
+import { admitsUndefined, hasDefault, isNothing, isOptional, presentOf, variantsOf } from './structure.ts'
 import { nameTypes, pascalCase, type TypeNames, type Use } from './type-names.ts'
 
 /** A schema in JSON Schema 2020-12. */

@@ -106,6 +106,11 @@ export function hasLiteral(shape: Shape, value: unknown): boolean {
   return alternativesOf(shape).some((part) => part.kind === 'literal' && part.values.includes(value))
 }
 
+/** Whether a shape that is no wrapper takes `text` as the string that it is. */
+export function takesText(shape: Shape, text: string): boolean {
+  return shape.kind === 'literal' ? shape.values.includes(text) : /^(string|any|opaque)$/.test(shape.kind)
+}
+
 /** Builds each node's shape once. The shape is known before its children are read, which closes cycles. */
 export function memoize<Node extends object>(formOf: (node: Node) => Form): (node: Node) => Shape {
   const shapes = new WeakMap<Node, Shape>()

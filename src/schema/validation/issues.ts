@@ -1,5 +1,6 @@
 import * as zod from 'zod/v4/core'
 import { RpcError } from '../../messages/error.ts'
+import { clip } from '../../messages/text.ts'
 import type { SchemaIssue } from '../standard.ts'
 import { SKIPPED } from './first-fault.ts'
 
@@ -23,11 +24,6 @@ interface LibraryIssue extends SchemaIssue {
 }
 
 export const MAX_ISSUES = 10
-
-/** Shortens text that may quote the input. */
-export function clip(text: string, length = 200): string {
-  return text.length > length ? `${text.slice(0, length).toWellFormed()}…` : text
-}
 
 /** The issues of each member of a union that has no message of its own. */
 function membersOf(issue: LibraryIssue): LibraryIssue[][] {

@@ -1,7 +1,7 @@
 import { type BytesKind, bytesKindOf, valueFor } from '../../messages/files/attached.ts'
 import { fromBase64 } from '../../messages/files/base64.ts'
 import { isPlain } from '../../messages/json.ts'
-import { alternativesOf, contains, type ObjectShape, type Shape } from '../shapes/shape.ts'
+import { alternativesOf, contains, type ObjectShape, type Shape, takesText } from '../shapes/shape.ts'
 
 const DATA_URL = /^data:([^,;]*)((?:;[^,;]*)*);base64,/
 
@@ -31,9 +31,6 @@ function contentOfBuffer(value: object): Uint8Array | undefined {
   const isBuffer = type === 'Buffer' && Array.isArray(data) && data.every((byte) => (byte & 255) === byte)
   return isBuffer ? Uint8Array.from(data) : undefined
 }
-
-const takesText = (shape: Shape, text: string): boolean =>
-  shape.kind === 'literal' ? shape.values.includes(text) : /^(string|any|opaque)$/.test(shape.kind)
 
 /** Whether an object has none of its tags wrong for a member of a union. */
 const fits = ({ fields }: ObjectShape, value: Record<string, unknown>): boolean =>

@@ -1,6 +1,7 @@
 import { valueFor } from '../../messages/files/attached.ts'
-import type { Shape } from '../shapes/shape.ts'
-import { clip, invalidParams } from '../validation/issues.ts'
+import { clip } from '../../messages/text.ts'
+import { type Shape, takesText } from '../shapes/shape.ts'
+import { invalidParams } from '../validation/issues.ts'
 import { bytesKindIn } from './bytes.ts'
 import { emptyArraysOf, flatten, membersOf, readTexts, shapesByKey, type Texts } from './query.ts'
 
@@ -24,10 +25,6 @@ const withItems = (shapes: Shape[]): Shape[] =>
       shape.kind === 'array' ? [...shape.leading, ...(shape.rest ? [shape.rest] : [])] : shape,
     ),
   )
-
-const takes = (shapes: Shape[], text: string): boolean =>
-  has(shapes, /^(string|any|opaque)$/) ||
-  shapes.some((shape) => shape.kind === 'literal' && shape.values.includes(text))
 
 function filesFor(key: string, shapes: Shape[], files: FormFile[], isList: boolean): unknown {
   const kind = bytesKindIn(withItems(shapes)) ?? 'file'
@@ -55,7 +52,8 @@ export function readForm(root: Shape | undefined, form: Form, parseJson: (text: 
   for (const [key, given] of form.texts) {
     const shapes = shapesOf(key)
     const [text = ''] = given
-    if (given.length > 1 || !shapes.length || takes(withItems(shapes), text)) texts.set(key, given)
+    if (given.length > 1 || !shapes.length || withItems(shapes).some((shape) => takesText(shape, text)))
+      texts.set(key, given)
     else if (text === 'on' && has(shapes, /^boolean$/)) values.set(key, true)
     else if (/^\s*[[{]/.test(text) && has(shapes, /^(object|array)$/)) values.set(key, parseJson(text))
     else if (text) texts.set(key, given)

@@ -1,10 +1,11 @@
 import { RpcError } from '../../messages/error.ts'
 import { isPlain } from '../../messages/json.ts'
 import { JSON_PARAMS } from '../../messages/names.ts'
+import { clip } from '../../messages/text.ts'
 import { readExactly } from '../hints/leaves.ts'
 import { leafOf } from '../hints/unions.ts'
-import { alternativesOf, type ObjectShape, objectsOf, type Shape } from '../shapes/shape.ts'
-import { clip, invalidParams } from '../validation/issues.ts'
+import { alternativesOf, type ObjectShape, objectsOf, type Shape, takesText } from '../shapes/shape.ts'
+import { invalidParams } from '../validation/issues.ts'
 
 /** Texts by key, as in a query string or a path. */
 export type Texts = Map<string, string[]>
@@ -43,10 +44,10 @@ function readText(shapes: Shape[], text: string): unknown {
   return literals.find((value) => value !== undefined && `${value}` === text) ?? text
 }
 
-function takesText(shape: Shape, text: string): boolean {
+/** Whether JSON would have this text for a value of the shape. */
+function standsFor(shape: Shape, text: string): boolean {
   const leaf = leafOf(shape)
-  if (leaf && readExactly(leaf, text) !== text) return true
-  return shape.kind === 'literal' ? shape.values.includes(text) : /^(string|any|opaque)$/.test(shape.kind)
+  return (!!leaf && readExactly(leaf, text) !== text) || takesText(shape, text)
 }
 
 /** One text is a list of one only where nothing else can be meant, or where its key says so. */
@@ -54,7 +55,7 @@ function readField(shapes: Shape[], texts: string[], isList = texts.length > 1):
   const arrays = shapes.filter((shape) => shape.kind === 'array')
   if (!isList) {
     const value = readText(shapes, texts[0] as string)
-    if (!arrays.length || typeof value !== 'string' || shapes.some((shape) => takesText(shape, value))) return value
+    if (!arrays.length || typeof value !== 'string' || shapes.some((shape) => standsFor(shape, value))) return value
   }
   const itemsAt = (at: number): Shape[] => arrays.flatMap(({ leading, rest }) => leading[at] ?? rest ?? [])
   return texts.map((text, at) => readText(flatten(itemsAt(at)), text))
@@ -127,7 +128,7 @@ const isTexts = (value: unknown): value is string[] =>
 export function readLate(shape: Shape, value: unknown): unknown {
   function read(shapes: Shape[], part: unknown): unknown {
     if (isTexts(part)) return readField(shapes, part, true)
-    return typeof part === 'string' && !shapes.some((one) => takesText(one, part)) ? readField(shapes, [part]) : part
+    return typeof part === 'string' && !shapes.some((one) => standsFor(one, part)) ? readField(shapes, [part]) : part
   }
   if (typeof value !== 'object' || !value || !isPlain(value)) return read(flatten([shape]), value)
   const shapesOf = shapesByKey(shape, (key) => value[key as never])

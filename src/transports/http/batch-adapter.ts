@@ -10,7 +10,7 @@ import { holdsBytes } from '../../schema/values/bytes.ts'
 import { type AdapterOptions, checkHeaderBytes, checkOrigin, type OptionsParameter } from '../admission.ts'
 import { addRoute } from '../mount.ts'
 import { Batch } from './batch.ts'
-import { discardBody, needsPreflight, readBody } from './body.ts'
+import { discardBody, isSimplePost, readBody } from './body.ts'
 import { HttpCaller } from './caller.ts'
 
 /** The options of `batchAdapter`. */
@@ -66,7 +66,7 @@ export function batchAdapter(router: Router, options: BatchAdapterOptions = {}):
     if (request.method !== 'POST') return next()
     try {
       checkHeaderBytes(request, limits)
-      if (!needsPreflight(request)) checkOrigin(request, origins)
+      if (isSimplePost(request)) checkOrigin(request, origins)
       if (request.headers.get('content-type') !== BATCH_TYPE) {
         throw new RpcError(415, `The content-type must be ${BATCH_TYPE}`)
       }

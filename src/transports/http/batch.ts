@@ -8,9 +8,9 @@ import type { Message, MessageHeaders } from '../../messages/message.ts'
 import { createOutbox } from '../../messages/outbox.ts'
 import type { Caller } from '../../router/adapter.ts'
 import type { Router } from '../../router/router.ts'
-import { keepAlive, waitUntil } from '../admission.ts'
-import { Calls } from '../ws/calls.ts'
-import { MessageReader } from '../ws/reader.ts'
+import { keepAlive, waitUntil } from '../lifetime.ts'
+import { Calls } from '../multiplex/calls.ts'
+import { MessageReader } from '../multiplex/reader.ts'
 
 /** Compression would hold a reply back until the next. */
 const HEADERS = { 'content-type': BATCH_TYPE, 'cache-control': 'no-store, no-transform' }

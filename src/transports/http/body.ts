@@ -13,8 +13,9 @@ const JSON_TYPE = /^(application|text)\/([\w.-]+\+)?json(, *application\/json)*\
 const DISCARD_BYTES = 32 * 1024 * 1024
 const DISCARD_TIME = 2000
 
-export function needsPreflight({ method, headers }: Request): boolean {
-  return method !== 'POST' || !SIMPLE.test(headers.get('content-type') ?? '') || headers.has(UPLOAD)
+/** Whether a page on another origin could have sent this POST with no preflight. */
+export function isSimplePost({ method, headers }: Request): boolean {
+  return method === 'POST' && SIMPLE.test(headers.get('content-type') ?? '') && !headers.has(UPLOAD)
 }
 
 async function readChunks(body: ReadableStream<Uint8Array>, limits: Limits): Promise<ArrayBuffer> {

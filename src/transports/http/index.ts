@@ -2,12 +2,12 @@ import { type Context, Hono, type Next } from 'hono'
 import { BATCH_TYPE } from '../../messages/batch.ts'
 import { RpcError } from '../../messages/error.ts'
 import { UPLOAD } from '../../messages/headers.ts'
+import { clip } from '../../messages/text.ts'
 import type { Router } from '../../router/router.ts'
-import { clip } from '../../schema/validation/issues.ts'
 import type { RawParams } from '../../schema/values/reader.ts'
 import { type AdapterOptions, checkHeaderBytes, checkOrigin, type OptionsParameter } from '../admission.ts'
 import { pathsBelowMount, routedMethod } from '../mount.ts'
-import { discardBody, needsPreflight } from './body.ts'
+import { discardBody, isSimplePost } from './body.ts'
 import { HttpCaller } from './caller.ts'
 import { readParams } from './form.ts'
 import { createRoutes, type Match } from './routes.ts'
@@ -61,7 +61,7 @@ export function httpAdapter(router: Router, { origins, context }: AdapterOptions
       // A REST path such as `/:id` would take a batch for a call.
       if (!match || (match.path && request.headers.get('content-type') === BATCH_TYPE)) return pass(c, next, paths)
       checkHeaderBytes(request, router.limits)
-      if (!needsPreflight(request)) checkOrigin(request, origins)
+      if (isSimplePost(request)) checkOrigin(request, origins)
       if (context) caller.ctx = await context(c)
       caller.procedure = match.procedure
       if (match.procedure.body || request.headers.has(UPLOAD)) return await callWithUpload(caller, request, match)

@@ -1,8 +1,10 @@
 import { writeJson } from '../../messages/json.ts'
-import { compact, facetsOf } from '../../schema/documents/facets.ts'
+import { compact } from '../../schema/documents/compact.ts'
+import { facetsOf } from '../../schema/documents/facets.ts'
 import { type JsonSchema, toJsonSchema } from '../../schema/documents/json-schema.ts'
-import { isObjectShape, isOptional, presentOf, unionOf } from '../../schema/documents/structure.ts'
+import { isOptional, presentOf, unionOf } from '../../schema/documents/structure.ts'
 import type { Use } from '../../schema/documents/type-names.ts'
+import { isObjectShape } from '../../schema/shapes/forms.ts'
 import type { Field, ObjectShape, Shape } from '../../schema/shapes/shape.ts'
 
 /** A form of the params as an object that names what keys it can, as a record over an enum can all of its own. */

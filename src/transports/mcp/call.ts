@@ -7,8 +7,8 @@ import { writeJson } from '../../messages/json.ts'
 import type { Message } from '../../messages/message.ts'
 import type { Caller } from '../../router/adapter.ts'
 import type { Router } from '../../router/router.ts'
-import { compact } from '../../schema/documents/facets.ts'
-import { keepAlive, waitUntil } from '../admission.ts'
+import { compact } from '../../schema/documents/compact.ts'
+import { keepAlive, waitUntil } from '../lifetime.ts'
 import type { ProcedureTool } from './tools.ts'
 
 /** One HTTP request to the MCP endpoint. */

@@ -1,5 +1,5 @@
 import { RpcError } from '../../messages/error.ts'
-import { clip } from '../../schema/validation/issues.ts'
+import { clip } from '../../messages/text.ts'
 import { checkOrigin, isListed, type Origins } from '../admission.ts'
 
 /** Host names such as `api.example.com`, each on any port, or a function that gets one in lower case. */

@@ -7,7 +7,7 @@ import {
   type Tool,
   WebStandardStreamableHTTPServerTransport,
 } from '@modelcontextprotocol/server'
-import { clip } from '../../schema/validation/issues.ts'
+import { clip } from '../../messages/text.ts'
 import { callTool, type Visit } from './call.ts'
 import type { ProcedureTool } from './tools.ts'
 

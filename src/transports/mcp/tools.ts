@@ -1,18 +1,11 @@
 import type { Tool } from '@modelcontextprotocol/server'
 import type { McpOptions } from '../../router/procedure.ts'
 import type { ProcedureInfo } from '../../router/table.ts'
-import { compact } from '../../schema/documents/facets.ts'
+import { compact } from '../../schema/documents/compact.ts'
 import { type JsonSchema, toJsonSchema } from '../../schema/documents/json-schema.ts'
-import {
-  admitsUndefined,
-  formsOf,
-  isNothing,
-  isObjectShape,
-  mayBeAbsent,
-  presentOf,
-  requiredKeysOf,
-} from '../../schema/documents/structure.ts'
+import { admitsUndefined, isNothing, mayBeAbsent, presentOf, requiredKeysOf } from '../../schema/documents/structure.ts'
 import { locateSchema, type Use } from '../../schema/documents/type-names.ts'
+import { formsOf, isObjectShape } from '../../schema/shapes/forms.ts'
 import type { Shape } from '../../schema/shapes/shape.ts'
 import { argumentsSchemaOf } from './arguments.ts'
 

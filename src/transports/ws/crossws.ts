@@ -1,6 +1,7 @@
 import type { Hooks, Peer } from 'crossws'
 import type { AppOf, Router } from '../../router/router.ts'
-import { type AdapterOptions, failureResponse, type OptionsParameter } from '../admission.ts'
+import type { AdapterOptions, OptionsParameter } from '../admission.ts'
+import { failureResponse } from '../status.ts'
 import { Connection } from './connection.ts'
 import type { ConnectionHooks, Identity, RetireAfter } from './options.ts'
 import { checkRetireAfter } from './retirement.ts'

@@ -5,9 +5,8 @@ import { ACK, isParcelFrame, openingOf, ParcelReader, unpackParcel } from '../..
 import { isPart, PartReader, SEPARATOR } from '../../messages/frames.ts'
 import type { Message } from '../../messages/message.ts'
 import { type Memo, parseMessage } from '../../messages/parse.ts'
-import { decodeText, exceedsBytes } from '../../messages/text.ts'
+import { clip, decodeText, exceedsBytes } from '../../messages/text.ts'
 import { type Limits, overLimit } from '../../router/limits.ts'
-import { clip } from '../../schema/validation/issues.ts'
 
 /** How many messages in a row may be unreadable before the peer is taken not to speak the protocol. */
 const MAX_GARBAGE = 16
