@@ -20,13 +20,23 @@ export function readHeaders(given: GivenHeaders | null | undefined): HeaderValue
   return values
 }
 
+/** The headers of `over`, and those of `under` that it lacks in any spelling. */
+export function overlay(under: HeaderValues, over: HeaderValues | undefined): HeaderValues {
+  if (!over) return under
+  const names = Object.keys(over).map((key) => key.toLowerCase())
+  return { ...Object.fromEntries(Object.entries(under).filter(([key]) => !names.includes(key.toLowerCase()))), ...over }
+}
+
 /** The headers of a message. Throws, with its name, for one that no transport can send. */
 export function writeHeaders(values: HeaderValues | undefined): MessageHeaders {
   const headers: MessageHeaders = {}
   for (const key in values) {
     const value = values[key]
-    if (value === undefined || value === null) continue
     const name = key.toLowerCase()
+    if (value === undefined || value === null) {
+      delete headers[name]
+      continue
+    }
     const text = `${value}`.trim()
     if (typeof value === 'function' || (typeof value === 'object' && text.startsWith('[object '))) {
       throw new TypeError(`Header ${name} is not text`)

@@ -120,10 +120,13 @@ function respond(call: Call, result: unknown): Step {
   // As `return fail(...)` would otherwise be a success.
   if (isError(result)) throw result
   const { name, stream, raw, status } = call.entry.info
-  if (result !== undefined && isBodiless(status))
-    throw new TypeError(`${name} has a result, which a ${status} cannot carry`)
   if (stream) call.holdSource(result)
   else if (raw) call.holdResponse(rawResponseOf(result, name))
-  else if (!call.ended) return writeReplyBody(call.entry.response, result, call.caller)
-  return undefined
+  if (stream || raw || call.ended) return undefined
+  const body = writeReplyBody(call.entry.response, result, call.caller)
+  if (!isBodiless(status)) return body
+  return Promise.resolve(body).then((written) => {
+    if (written !== undefined) throw new TypeError(`${name} has a result, which a ${status} cannot carry`)
+    return written
+  })
 }

@@ -33,6 +33,14 @@ function hearWarnings() {
   return () => warn.mock.calls.flat()
 }
 
+test('a later header replaces an earlier one, however each is spelled', async () => {
+  const interceptors = [({ headers, next }) => next({ headers: { ...headers, cookie: 'fresh' } })]
+  const cookieOf = (options, headers) => connect(options).cookie(undefined, { headers })
+  expect(await cookieOf({ headers: { Cookie: 'shared' } }, { cookie: 'own' })).toBe('own')
+  expect(await cookieOf({ headers: { Cookie: 'shared' } }, { cookie: null })).toBeUndefined()
+  expect(await cookieOf({ headers: { cookie: 'shared' }, interceptors }, { Cookie: 'own' })).toBe('fresh')
+})
+
 describe('a wrong baseUrl is named', () => {
   test.for(['/api', '/rpc/v2'])('where %s is not the mount path, without its query', async (path) => {
     const { code, message } = await failureOf(connect({ baseUrl: `${server.origin}${path}?key=secret` }).ping())

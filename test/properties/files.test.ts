@@ -63,6 +63,7 @@ test('a damaged frame is taken or refused with a 4xx, and the next is read', asy
         isOpen: () => true,
         take: ({ id }) => taken.push(id),
         refuse: ({ code }) => codes.push(code),
+        cancel() {},
         writeBytes() {},
         acknowledged() {},
       })

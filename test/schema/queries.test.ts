@@ -41,3 +41,8 @@ test.for([
 ])('%s is refused by name', async ([query, name]) => {
   expect((await readParams(Search, { query })).data.issues[0].path[0]).toBe(name)
 })
+
+test('params may be absent at a REST path that has no keys', async () => {
+  const params = z.object({ a: z.string().optional() }).default({ a: 'usual' })
+  expect(await readParams(params, { query: '', path: {} })).toEqual({ value: { a: 'usual' } })
+})

@@ -4,7 +4,7 @@ import { INBOUND } from '../../messages/headers.ts'
 import type { MessageHeaders } from '../../messages/message.ts'
 import { unsendable } from '../../messages/replies.ts'
 import type { ClientRequest } from '../dispatcher.ts'
-import { readHeaders, writeHeaders } from '../headers.ts'
+import { overlay, readHeaders, writeHeaders } from '../headers.ts'
 import type { GivenHeaders, HeadersOption, Outgoing, StreamOptions, UploadOptions } from '../options.ts'
 import type { Session } from '../session.ts'
 import { setLimit, type Timer } from '../timing.ts'
@@ -113,7 +113,7 @@ export class Attempt implements RequestOwner {
     const { clientVersion } = this.#session.options
     let headers: Outgoing['headers']
     try {
-      headers = { 'client-version': clientVersion, ...readHeaders(shared), ...readHeaders(own) }
+      headers = overlay({ 'client-version': clientVersion, ...readHeaders(shared) }, readHeaders(own))
     } catch (cause) {
       throw unsendable(cause)
     }

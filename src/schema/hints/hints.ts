@@ -1,35 +1,22 @@
 import type { Hint, Leaf } from '../../messages/hint.ts'
-import { alternativesOf, childrenOf, contains, objectsOf, type Shape } from '../shapes/shape.ts'
-import { confuses, type Guard, guardBetween, holds, leafOf } from './unions.ts'
+import { alternativesOf, childrenOf, contains, type Shape } from '../shapes/shape.ts'
+import { guardingOf } from './guards.ts'
+import { leafOf } from './unions.ts'
 
 function each(hints: Hint[]): Hint {
   const distinct = [...new Map(hints.filter(Boolean).map((hint) => [JSON.stringify(hint), hint])).values()]
   return distinct.length > 1 ? ['each', distinct] : (distinct[0] ?? 0)
 }
 
-/** The guards that keep the hint of `member` away from the values of a union's other members. */
-function guardsOf(member: Shape, members: Shape[], path: string): Guard[] {
-  const recurs = (shape: Shape) => childrenOf(shape).some((child) => contains(child, (inner) => inner === shape))
-  // A guard is also worth having where a server could take the other's number for a bigint, and where both recur:
-  // applying each one's hint in turn would double the work at every level.
-  const overlaps = (other: Shape) =>
-    (holds(member, 'bigint') && holds(other, 'number')) || (recurs(member) && recurs(other))
-  const guards = members
-    .filter((other) => other !== member && (confuses(member, other) || overlaps(other)))
-    .flatMap((other) => {
-      const [mine, theirs] = [objectsOf(member), objectsOf(other)]
-      const isPlain = member.kind === 'object' && other.kind === 'object'
-      const guard = mine
-        .flatMap((a) => theirs.map((b) => guardBetween(a, b)))
-        // One part of an intersection does not know which keys the others have, so only a tag will do there.
-        .find((found) => found && (isPlain || Array.isArray(found[1])))
-      if (guard || !confuses(member, other)) return guard ? [guard] : []
-      throw new TypeError(
-        `the union at "${path}" has a date or bigint that JSON cannot tell from another member's string. ` +
-          'Use a discriminated union, or in params pipe it into z.coerce.date() or z.coerce.bigint()',
-      )
-    })
-  return [...new Map(guards.map((guard) => [guard[0], guard])).values()]
+function guarded(hint: Hint, member: Shape, members: Shape[], path: string): Hint {
+  const ways = guardingOf(member, members)?.ways
+  if (!ways) {
+    throw new TypeError(
+      `the union at "${path}" has a date or bigint that JSON cannot tell from another member's string. ` +
+        'Use a discriminated union, or in params pipe it into z.coerce.date() or z.coerce.bigint()',
+    )
+  }
+  return each(ways.map((guards) => guards.reduce<Hint>((inner, { key, test }) => ['if', inner, key, test], hint)))
 }
 
 /**
@@ -77,9 +64,7 @@ export function hintsOf(root: Shape, leaf: (shape: Shape) => Leaf | undefined = 
       }
       case 'union': {
         const members = alternativesOf(shape)
-        const guarded = (member: Shape): Hint =>
-          guardsOf(member, members, path).reduce<Hint>((hint, guard) => ['if', hint, ...guard], visit(member, path))
-        return each(members.filter(matters).map(guarded))
+        return each(members.filter(matters).map((member) => guarded(visit(member, path), member, members, path)))
       }
       default:
         return each(childrenOf(shape).map((child) => visit(child, path)))

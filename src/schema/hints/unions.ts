@@ -1,8 +1,5 @@
 import { readLeaf } from '../../messages/hint.ts'
-import { alternativesOf, contains, type Field, type ObjectShape, type Shape } from '../shapes/shape.ts'
-
-/** A key, with the values that it has or whether it is there. */
-export type Guard = [key: string, test: boolean | unknown[]]
+import { alternativesOf, contains, type Field, type Shape } from '../shapes/shape.ts'
 
 /** The type that a shape's JSON string stands for, if it is not a string. */
 export function leafOf(shape: Shape): 'date' | 'bigint' | undefined {
@@ -44,23 +41,4 @@ export function confuses(shape: Shape, other: Shape, seen = new Map<Shape, Set<S
       return within(a.rest, rest) || [...a.fields.keys(), ...fields.keys()].some(differ)
     }),
   )
-}
-
-function literalsOf(field: Field | undefined): unknown[] | undefined {
-  if (!field || field.optional) return undefined
-  const values = alternativesOf(field.shape).flatMap((shape) => (shape.kind === 'literal' ? shape.values : [undefined]))
-  return values.some((value) => value === undefined || typeof value === 'bigint') ? undefined : values
-}
-
-/** A test that every value of `shape` passes and no value of `other` does. */
-export function guardBetween(shape: ObjectShape, other: ObjectShape): Guard | undefined {
-  for (const [key, field] of shape.fields) {
-    const [values, others] = [literalsOf(field), literalsOf(other.fields.get(key))]
-    if (values && others && !values.some((value) => others.includes(value))) return [key, values]
-  }
-  const keyOnlyIn = (a: ObjectShape, b: ObjectShape): string | undefined =>
-    b.rest ? undefined : [...a.fields].find(([key, field]) => !field.optional && !b.fields.has(key))?.[0]
-  const [present, absent] = [keyOnlyIn(shape, other), keyOnlyIn(other, shape)]
-  if (present !== undefined) return [present, true]
-  return absent === undefined ? undefined : [absent, false]
 }

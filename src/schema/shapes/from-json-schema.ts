@@ -17,6 +17,7 @@ export interface JsonSchemaNode {
   properties?: Record<string, Subschema>
   required?: string[]
   additionalProperties?: Subschema
+  patternProperties?: Record<string, Subschema>
 }
 
 type Subschema = JsonSchemaNode | boolean
@@ -34,6 +35,16 @@ const fallback = {
     if (code === 'domain' || code === 'proto') throw new TypeError(`JSON cannot hold a ${domain ?? 'class instance'}`)
     return base
   },
+}
+
+/** The schema of an object's other keys. Shapes have no patterns, so one that may hold more than JSON stands for all keys. */
+function restOf({ patternProperties = {}, additionalProperties }: JsonSchemaNode): Subschema | undefined {
+  const patterns = Object.values(patternProperties).filter((one) =>
+    /"(native|nativeBytes|\$ref)":/.test(JSON.stringify(one)),
+  )
+  return patterns.length
+    ? { anyOf: [...patterns, ...(additionalProperties ? [additionalProperties] : [])] }
+    : additionalProperties
 }
 
 /** Reads a schema through Standard JSON Schema. */
@@ -73,11 +84,17 @@ export function fromJsonSchema(converter: JsonSchemaConverter, side: Side): Shap
         return { kind: 'array', leading: prefixItems.map(walk), rest: items ? walk(items) : undefined }
       }
       case 'object': {
-        const { properties = {}, required = [], additionalProperties: rest } = node
+        const { properties = {}, required = [], additionalProperties } = node
+        const rest = restOf(node)
         const fields = Object.entries(properties).map(
           ([key, field]) => [key, { shape: walk(field), optional: !required.includes(key) }] as const,
         )
-        return { kind: 'object', fields: new Map(fields), rest: rest ? walk(rest) : undefined, strict: rest === false }
+        return {
+          kind: 'object',
+          fields: new Map(fields),
+          rest: rest ? walk(rest) : undefined,
+          strict: !rest && additionalProperties === false,
+        }
       }
       default:
         return { kind: 'any' }

@@ -34,7 +34,10 @@ function contentOfBuffer(value: object): Uint8Array | undefined {
 
 /** Whether an object has none of its tags wrong for a member of a union. */
 const fits = ({ fields }: ObjectShape, value: Record<string, unknown>): boolean =>
-  [...fields].every(([key, { shape }]) => shape.kind !== 'literal' || shape.values.includes(value[key]))
+  [...fields].every(
+    ([key, { shape, optional }]) =>
+      shape.kind !== 'literal' || shape.values.includes(value[key]) || (optional && value[key] === undefined),
+  )
 
 /**
  * Makes a function that gives a value the bytes which its shape wants, where it has base64 or a `Buffer` for them. Text

@@ -1,6 +1,7 @@
 // A client's types promise what a schema gives. JSON keeps that promise for all that a shape can spell out.
 import { revive } from '../../messages/hint.ts'
-import { kindOf } from '../../messages/json.ts'
+import { isPlain, kindOf, writeJson } from '../../messages/json.ts'
+import { isDoubtful } from '../hints/guards.ts'
 import { hintsOf } from '../hints/hints.ts'
 import { fromZod, isZod } from '../shapes/from-zod.ts'
 import { contains, findIn, hasLiteral, type Shape, type Side } from '../shapes/shape.ts'
@@ -18,6 +19,8 @@ const FIXES: Record<Side, string> = {
   output: 'give it a z.codec, and wrap the schema in encoded()',
 }
 
+const GIVE_A_TAG = 'give each member of the union a tag, such as kind: z.literal("a")'
+
 /** Says where a schema that has always been served has a type that cannot arrive as itself. */
 export function warningOf(schema: Schema, side: Side): string | undefined {
   if (!isZod(schema)) return undefined
@@ -25,6 +28,8 @@ export function warningOf(schema: Schema, side: Side): string | undefined {
   const [shape, path] = findIn(root, (part) => part.kind === 'opaque' && part.className) ?? []
   if (shape?.kind === 'opaque')
     return `an instance of ${shape.className} at "${path}" cannot arrive as one: ${FIXES[side]}`
+  const [, doubtful] = findIn(root, isDoubtful) ?? []
+  if (doubtful) return `JSON may not tell a date or bigint from a string in the union at "${doubtful}": ${GIVE_A_TAG}`
   try {
     // Only here are the unions in and around a `z.preprocess` looked at.
     if (side === 'input' && contains(root, ({ kind }) => kind === 'any')) hintsOf(fromZod.input(schema))
@@ -76,24 +81,48 @@ function pathTo(value: unknown, test: (part: unknown) => unknown): string[] | un
   return undefined
 }
 
-/** Makes a check that throws for a result which would arrive as another type. Most shapes need none. */
-export function createTypeCheck(shape: Shape): ((result: unknown) => void) | undefined {
-  const checks = RULES.flatMap(([rule, holdsFor]) => {
-    // Hints serve here only to reach the values of those shapes.
-    const hints = hintsOf(shape, (part) => (holdsFor(part) ? 'date' : undefined))
-    return hints ? { rule, hints } : []
-  })
-  if (!checks.length) return undefined
+type Check = (result: unknown) => void
 
+function checkOfRule(shape: Shape, rule: Rule, holdsFor: (shape: Shape) => boolean): Check | undefined {
+  // Hints serve here only to reach the values of those shapes.
+  const hints = hintsOf(shape, (part) => (holdsFor(part) ? 'date' : undefined))
+  if (!hints) return undefined
+  return (result) =>
+    void revive(result, hints, (_leaf, value) => {
+      const inner = pathTo(value, rule)
+      if (!inner) return value
+      const [fault, fix] = rule(inner.reduce((node, key) => (node as never)[key], value)) ?? []
+      const outer = pathTo(result, (part) => part === value) ?? []
+      throw new TypeError(`${fault} at "${[...outer, ...inner].join('.')}": ${fix}`)
+    })
+}
+
+/** The keys that lead to the first string, date or bigint of `sent` that is another of them in `read`. */
+function pathToChange(sent: unknown, read: unknown): string[] | undefined {
+  if (/^(string|bigint)$/.test(typeof sent) || sent instanceof Date) return typeof sent === typeof read ? undefined : []
+  if (typeof sent !== 'object' || !sent || hasToJson(sent) || !(Array.isArray(sent) || isPlain(sent))) return undefined
+  for (const [key, part] of Object.entries(sent)) {
+    const path = pathToChange(part, (read as Record<string, unknown>)[key])
+    if (path) return [key, ...path]
+  }
+  return undefined
+}
+
+/** Where guards may fail, only reading a result as its client will shows whether they do. */
+function checkOfGuards(shape: Shape): Check | undefined {
+  const hints = contains(shape, isDoubtful) && hintsOf(shape)
+  if (!hints) return undefined
   return (result) => {
-    for (const { rule, hints } of checks) {
-      revive(result, hints, (_leaf, value) => {
-        const inner = pathTo(value, rule)
-        if (!inner) return value
-        const [fault, fix] = rule(inner.reduce((node, key) => (node as never)[key], value)) ?? []
-        const outer = pathTo(result, (part) => part === value) ?? []
-        throw new TypeError(`${fault} at "${[...outer, ...inner].join('.')}": ${fix}`)
-      })
-    }
+    const path = pathToChange(result, revive(JSON.parse(writeJson(result, () => true) ?? 'null'), hints))
+    if (path) throw new TypeError(`The value at "${path.join('.')}" would arrive as another type: ${GIVE_A_TAG}`)
+  }
+}
+
+/** Makes a check that throws for a result which would arrive as another type. Most shapes need none. */
+export function createTypeCheck(shape: Shape): Check | undefined {
+  const checks = [...RULES.map((rule) => checkOfRule(shape, ...rule)), checkOfGuards(shape)].filter((check) => !!check)
+  if (!checks.length) return undefined
+  return (result) => {
+    for (const check of checks) check(result)
   }
 }

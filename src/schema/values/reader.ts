@@ -145,12 +145,13 @@ export function createReader(schema: Schema): Reader {
     const texts = query === undefined ? undefined : parseQuery(query)
     let json = texts ? fromQuery(texts, maxDepth) : parseJson(body, maxDepth)
     if (form) json = readForm(shape, form, (text) => parseJson(text, maxDepth))
-    if (path) json = withPath(json, path)
+    const hasPathKeys = !!path && Object.keys(path).length > 0
+    if (hasPathKeys) json = withPath(json, path)
     if (json === undefined) json = absent()
     if (hints) json = revive(json, hints, read)
     if (files) json = withFiles(json, files)
     if (readBytes) json = readBytes(json)
-    const isText = !!(path || form) || (!!texts && !texts.has(JSON_PARAMS))
+    const isText = hasPathKeys || !!form || (!!texts && !texts.has(JSON_PARAMS))
     const isLarge = !!form || (query ?? body ?? '').length > LARGE
     const verdict = validate(json, isLarge, isText ? restoreText : restoreJson)
     return verdict instanceof Promise ? verdict.then((settled) => accept(json, settled)) : accept(json, verdict)

@@ -39,6 +39,7 @@ export class Calls {
   readonly #byId = new Map<string, UnderWay>()
   #notifications = 0
   #hasDropped = false
+  #isClosed = false
   #onDrained: (() => void) | undefined
 
   constructor(router: Router, caller: Caller) {
@@ -82,7 +83,10 @@ export class Calls {
   }
 
   #keep(id: string | undefined, call: Dispatched, opening?: Message): void {
-    if (id !== undefined && !call.ended) this.#byId.set(id, { call, opening })
+    if (id === undefined || call.ended) return
+    // Its handler may have closed the connection.
+    if (this.#isClosed) call.cancel()
+    else this.#byId.set(id, { call, opening })
   }
 
   #isStream(procedure: string | undefined): boolean {
@@ -125,6 +129,7 @@ export class Calls {
 
   /** Resolves once the notifications, which need no connection, have run to their end. */
   cancelAll(): Promise<void> {
+    this.#isClosed = true
     for (const id of this.#byId.keys()) this.cancel(id)
     return new Promise((resolve) => {
       if (this.#notifications) this.#onDrained = resolve

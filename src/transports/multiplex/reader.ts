@@ -16,6 +16,8 @@ export interface ReaderOwner {
   /** Acts on a message, or throws to refuse it. Returns false for one that no client sends. */
   take(message: Message): boolean
   refuse(error: unknown, id: string | undefined): void
+  /** Ends a call without a reply. */
+  cancel(id: string | undefined): void
   close(code: number, reason: string): void
   writeBytes(frame: Uint8Array): void
   /** The peer has had a piece of a parcel. */
@@ -134,9 +136,9 @@ export class MessageReader {
     }
   }
 
-  /** A two-way call must not go on without one of its events. */
+  /** The refusal of an event or of credit is the last reply of its call, which must not go on without it. */
   #refuse(error: unknown, message: Message | undefined): void {
-    if (message?.type === 'EVENT') this.#owner.take({ type: 'CLOSE', id: message.id })
+    if (message?.type === 'EVENT' || message?.type === 'CREDIT') this.#owner.cancel(message.id)
     this.#owner.refuse(error, message?.id)
   }
 

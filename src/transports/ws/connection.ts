@@ -83,6 +83,7 @@ export class Connection {
       isOpen,
       take: (message) => this.#take(message),
       refuse: (error, id) => this.#refuse(error, id),
+      cancel: (id) => this.#cancel({ type: 'CLOSE', id }),
       close,
       writeBytes: (frame) => this.#writer.sendBytes(frame),
       acknowledged: () => this.#writer.replies.acknowledged(),
