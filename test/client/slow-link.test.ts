@@ -1,5 +1,5 @@
 import { createClient } from 'edgemux/client'
-import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
 import WebSocket from 'ws'
 import { drain, failureOf } from '../support/outcomes.ts'
 import { openRawSocket } from '../support/raw-socket.ts'
@@ -98,4 +98,14 @@ test('a durable socket still reads parts after hibernation', async (context) => 
   await client.echo('')
   await server.miniflare.unsafeEvictDurableObject('app', 'Sockets', { name: 'one', webSockets: 'hibernate' })
   expect([await client.measure('x'.repeat(LENGTH)), sockets.length]).toEqual([LENGTH, 1])
+})
+
+test("the heartbeats within an upload are not those that a socket object's runtime answers", async (context) => {
+  const { client, sockets } = await connect(context, 'ws', '/durable')
+  await client.echo('')
+  const send = vi.spyOn(sockets[0], 'send')
+  await client.measure('x'.repeat(LENGTH))
+  const frames = send.mock.calls.map(([frame]) => frame)
+  const afterParts = frames.filter((_, at) => frames[at - 1]?.startsWith('\x1f'))
+  expect(new Set(afterParts)).toEqual(new Set(['ARRIRPC/0.0.8 HEARTBEAT\nedgemux-busy: true\n\n']))
 })

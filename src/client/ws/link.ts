@@ -2,7 +2,16 @@ import { writeMessage } from '../../messages/encode.ts'
 import { noAnswer, type RpcError } from '../../messages/error.ts'
 import { Courier } from '../../messages/files/courier.ts'
 import { frameLengthFor } from '../../messages/frames.ts'
-import { CREDIT, EXTENSIONS, extensionsIn, INBOUND, MAX_IN_FLIGHT, RETIRE, TAKEN } from '../../messages/headers.ts'
+import {
+  BUSY,
+  CREDIT,
+  EXTENSIONS,
+  extensionsIn,
+  INBOUND,
+  MAX_IN_FLIGHT,
+  RETIRE,
+  TAKEN,
+} from '../../messages/headers.ts'
 import { isLastReply, type Message } from '../../messages/message.ts'
 import { tooOldFor, unreadable, unsendable } from '../../messages/replies.ts'
 import type { ClientRequest, Receiver } from '../dispatcher.ts'
@@ -12,6 +21,8 @@ import { Framer } from './framer.ts'
 import { Socket } from './socket.ts'
 
 const HEARTBEAT = /* @__PURE__ */ writeMessage({ type: 'HEARTBEAT' })
+/** The runtime would answer a plain one itself, and workerd can miss a socket's close while it does that amid traffic. */
+const BUSY_HEARTBEAT = /* @__PURE__ */ writeMessage({ type: 'HEARTBEAT', headers: { [BUSY]: 'true' } })
 
 /** A request, and the link that it was sent on once it has been. */
 export interface Ticket {
@@ -79,7 +90,7 @@ export class Link {
   })
   readonly #watchdog = new Watchdog(
     () => this.#timeOut(),
-    () => this.#beat(),
+    () => this.#beat(HEARTBEAT),
   )
   /** By request id, and no `Map` for the reason that a session's calls are in no `Set`. */
   readonly #tickets: Record<number, Ticket> = {}
@@ -212,14 +223,14 @@ export class Link {
     this.#socket.send(frame)
     this.#written += frame.length
     // A heartbeat behind a long upload would be answered too late.
-    if (this.#written >= this.#frameLength) this.#beat()
+    if (this.#written >= this.#frameLength) this.#beat(BUSY_HEARTBEAT)
   }
 
-  #beat(): void {
+  #beat(heartbeat: string): void {
     this.#written = 0
     if (!this.#terms?.mustAsk) return
     this.#messagesSent++
-    this.#socket.send(HEARTBEAT)
+    this.#socket.send(heartbeat)
   }
 
   #receive(frame: string | Uint8Array): void {
