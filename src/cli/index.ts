@@ -1,9 +1,10 @@
 #!/usr/bin/env node
 import { type ParseArgsOptionsConfig, parseArgs } from 'node:util'
 import { codegen } from './codegen/command.ts'
-import { isMendable, quote, UsageFailure } from './failure.ts'
+import { isMendable, UsageFailure } from './failure.ts'
 import { init } from './init.ts'
 import { ownManifest } from './own-package.ts'
+import { quote } from './source-text.ts'
 
 const HELP = `Usage: edgemux <command> [options]
 

@@ -13,8 +13,9 @@ import {
 } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { basename, dirname, join, resolve } from 'node:path'
-import { Failure, quote, UsageFailure } from './failure.ts'
+import { Failure, UsageFailure } from './failure.ts'
 import { ownManifest, PACKAGE_ROOT } from './own-package.ts'
+import { quote } from './source-text.ts'
 
 /** The folder of each template, by its name. */
 const TEMPLATES = new Map([

@@ -1,6 +1,6 @@
 import type { Route } from '../../generated/table.ts'
 import { KEYWORD } from '../../messages/parse.ts'
-import { quote } from '../failure.ts'
+import { quote } from '../source-text.ts'
 import { Place } from './place.ts'
 import { type Notes, notesOf, readTypes, type Use } from './type-graph.ts'
 

@@ -1,5 +1,5 @@
 import type { App, Field, Route, Type } from '../../generated/table.ts'
-import { quote } from '../failure.ts'
+import { quote } from '../source-text.ts'
 import type { Definition, Procedure } from './definition.ts'
 import { indent } from './emit-types.ts'
 import type { Names } from './names.ts'

@@ -1,7 +1,6 @@
-import { quote } from '../failure.ts'
+import { keyOf, quote } from '../source-text.ts'
 import type { Procedure } from './definition.ts'
 import type { Names } from './names.ts'
-import { isIdentifier } from './place.ts'
 import type { Node, Notes, Use } from './type-graph.ts'
 
 const NAMED_SCALARS: Partial<Record<Node['kind'], string>> = {
@@ -20,7 +19,6 @@ const NAMED_SCALARS: Partial<Record<Node['kind'], string>> = {
 
 export const indent = (text: string): string => text.replace(/^(?=.)/gm, '  ')
 const block = (members: string[]): string => `{\n${indent(members.join('\n'))}\n}`
-const keyOf = (key: string): string => (isIdentifier(key) ? key : quote(key))
 
 /** A doc comment, with its line end. Its text can neither close it nor start a tag or a compiler directive. */
 export function comment({ description, deprecated }: Notes): string {

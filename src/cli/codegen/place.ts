@@ -1,6 +1,5 @@
-import { Failure, quote } from '../failure.ts'
-
-export const isIdentifier = (name: string): boolean => /^[A-Za-z_$][\w$]*$/.test(name)
+import { Failure } from '../failure.ts'
+import { isIdentifier, quote } from '../source-text.ts'
 
 const isObject = (value: unknown): value is object => typeof value === 'object' && !!value && !Array.isArray(value)
 

@@ -1,7 +1,8 @@
 import { readFile } from 'node:fs/promises'
 import { buffer } from 'node:stream/consumers'
 import { decodeText } from '../../messages/text.ts'
-import { Failure, quote, UsageFailure } from '../failure.ts'
+import { Failure, UsageFailure } from '../failure.ts'
+import { quote } from '../source-text.ts'
 
 const TIMEOUT = 30_000
 const WHERE = 'An app serves its definition at <mount path>/__definition'

@@ -1,5 +1,5 @@
 import { BYTES, type Bytes, INTEGERS, type Scalar } from '../../generated/table.ts'
-import { quote } from '../failure.ts'
+import { quote } from '../source-text.ts'
 import { Place } from './place.ts'
 
 export interface Notes {

@@ -1,6 +1,5 @@
 import { dirname, relative, sep } from 'node:path'
-import { isIdentifier } from '../codegen/place.ts'
-import { quote } from '../failure.ts'
+import { keyOf, quote } from '../source-text.ts'
 import type { ProcedureFile } from './scan.ts'
 
 /** How the module starts, by which the command knows a file that it may replace. */
@@ -20,7 +19,7 @@ function writeGroup(files: ProcedureFile[], depth: number): string {
     const members = files.filter(({ keys }) => keys[depth] === key)
     const procedure = members.find(({ keys }) => keys.length === depth + 1)
     const value = procedure ? bindingOf(procedure) : writeGroup(members, depth + 1)
-    return `${indent}  ${isIdentifier(key) ? key : quote(key)}: ${value},\n`
+    return `${indent}  ${keyOf(key)}: ${value},\n`
   })
   return `{\n${lines.join('')}${indent}}`
 }

@@ -4,7 +4,7 @@ import { pathOf } from '../../messages/names.ts'
 import { createRpc } from '../../router/builder.ts'
 import type { Table } from '../../router/procedure.ts'
 import { createRouter } from '../../router/router.ts'
-import { quote } from '../failure.ts'
+import { quote } from '../source-text.ts'
 import type { ProcedureFile } from './scan.ts'
 
 /** Errs towards yes, as in a comment: the compiler has the last word. */
