@@ -109,3 +109,30 @@ test('--out makes folders, and writes through a link', async () => {
   expect(readFileSync(join(cwd, 'src/api/client.ts'), 'utf8')).toBe(clientOf(sample))
   expect(lstatSync(join(cwd, 'link.ts')).isSymbolicLink()).toBe(true)
 })
+
+describe('--out', () => {
+  const HEADER = '// Written by `edgemux codegen`. Change the app and run that again, rather than edit this file.\n'
+
+  async function writeOver(old) {
+    const cwd = scratch()
+    writeFileSync(join(cwd, 'client.ts'), old)
+    const result = await edgemux(['codegen', '-', '-o', 'client.ts'], { cwd, input: sample })
+    return { ...result, text: readFileSync(join(cwd, 'client.ts'), 'utf8') }
+  }
+
+  test.for([
+    ['an empty file', '\n'],
+    ['a client of edgemux 0.1.0', HEADER],
+    ['one whose header was moved and rewrapped', '// MIT\n/* Written by `edgemux\n * codegen`. */'],
+    ['one whose header was removed', clientOf(sample).replace(HEADER, '')],
+    ['one that a shell saved as UTF-16', Buffer.from(`\ufeff${HEADER}`, 'utf16le')],
+  ])('replaces %s', async ([, old]) => {
+    expect(await writeOver(old)).toMatchObject({ code: 0, text: clientOf(sample) })
+  })
+
+  test('refuses a file that codegen did not write', async () => {
+    const text = '// Wraps what edgemux codegen writes.\n'
+    const stderr = expect.stringContaining('client.ts was not written by edgemux codegen')
+    expect(await writeOver(text)).toMatchObject({ code: 1, stderr, text })
+  })
+})

@@ -1,9 +1,13 @@
+import type { Author } from '../replace-file.ts'
 import type { Definition } from './definition.ts'
 import { tableOf, writeTable } from './emit-table.ts'
 import { comment, declareTypes, groupOf } from './emit-types.ts'
 import { pickFillers } from './fillers.ts'
 import { nameTypes } from './names.ts'
 import { reach } from './type-graph.ts'
+
+/** A tool may have rewrapped or removed the first comment, so the call that every client makes counts too. */
+export const AUTHOR: Author = { command: 'codegen', mark: /Written\W+by\W+edgemux\W+codegen|\.createGeneratedClient\b/ }
 
 /** The source of a client. It depends on the definition alone: not on where that came from, or when. */
 export function writeClient(definition: Definition): string {

@@ -1,6 +1,6 @@
 import { replaceFile } from '../replace-file.ts'
 import { readDefinition } from './definition.ts'
-import { writeClient } from './emit.ts'
+import { AUTHOR, writeClient } from './emit.ts'
 import type { CodeGenerator } from './generator.ts'
 
 /** The options of `typescriptGenerator`. */
@@ -26,7 +26,7 @@ export function typescriptGenerator(
       const client = writeClient(definition)
       for (const warning of definition.warnings) console.error(`warning: ${warning}`)
       if (!outputFile) return void process.stdout.write(client)
-      replaceFile(outputFile, client)
+      replaceFile(outputFile, client, AUTHOR)
       const { length } = definition.procedures
       console.log(`Wrote ${outputFile} with ${length} procedure${length === 1 ? '' : 's'}`)
     },

@@ -1,7 +1,7 @@
 import { Failure, UsageFailure } from '../failure.ts'
-import { readOutput, replaceFile } from '../replace-file.ts'
+import { replaceFile } from '../replace-file.ts'
 import { FILE_INTERVAL, runJob } from '../watch.ts'
-import { MARK, writeTable } from './emit.ts'
+import { AUTHOR, writeTable } from './emit.ts'
 import { faultsOf } from './faults.ts'
 import { SUFFIX, scan } from './scan.ts'
 
@@ -25,11 +25,7 @@ export async function table(folder: string, { out, extension = 'js', watch }: Ta
   }
 
   const write = (text: string): void => {
-    const old = readOutput(out)
-    if (old?.trim() && !old.includes(MARK)) {
-      throw new Failure(`${out} was not written by edgemux table. Delete it, or name another file`)
-    }
-    replaceFile(out, text)
+    replaceFile(out, text, AUTHOR)
     const count = text.match(/^import /gm)?.length
     console.log(`Wrote ${out} from ${count} file${count === 1 ? '' : 's'}`)
   }

@@ -1,9 +1,9 @@
 import { dirname, relative, sep } from 'node:path'
+import type { Author } from '../replace-file.ts'
 import { keyOf, quote } from '../source-text.ts'
 import type { ProcedureFile } from './scan.ts'
 
-/** How the module starts, by which the command knows a file that it may replace. */
-export const MARK = '// Written by `edgemux table`.'
+export const AUTHOR: Author = { command: 'table', mark: /Written\W+by\W+edgemux\W+table/ }
 
 /** No name holds a `$`, so this is no reserved word. Names that differ only in `-` and `_` clash before they get here. */
 const bindingOf = ({ keys }: ProcedureFile): string => `$${keys.join('$').replaceAll('-', '_')}`
@@ -26,7 +26,7 @@ function writeGroup(files: ProcedureFile[], depth: number): string {
 
 /** The source of the module at `out`. */
 export function writeTable(files: ProcedureFile[], out: string, extension: string): string {
-  return `${MARK} Add or rename a *.rpc.ts file and run that again, rather than edit this file.
+  return `// Written by \`edgemux table\`. Add or rename a *.rpc.ts file and run that again, rather than edit this file.
 ${files.map((file) => writeImport(file, out, extension)).join('\n')}
 
 export const table = ${writeGroup(files, 0)}
