@@ -1,5 +1,5 @@
 import { once } from 'node:events'
-import { readdirSync } from 'node:fs'
+import { readdirSync, rmSync } from 'node:fs'
 import { createServer } from 'node:http'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
@@ -82,6 +82,19 @@ describe('--watch', () => {
     write('app.json', appOf('second'))
     await soon(() => read('list.txt')).toBe('first true\nsecond true\n')
     expect(read('client.ts')).toContain('second')
+  })
+
+  test('retries a failed write, says the failure once, and repeats no generator that has run', async () => {
+    const flaky = `let runs = 0
+      export default { run() { if (++runs < 3) throw 'Not yet' } }`
+    const files = { 'app.json': appOf('a'), 'client.ts': 'mine', 'g.mjs': LIST, 'flaky.mjs': flaky }
+    const { watch, cwd } = project(files)
+    const output = watch('codegen app.json -o client.ts -g g.mjs -g flaky.mjs')
+    await soon(() => output.stderr).toContain('not written by edgemux codegen')
+    rmSync(join(cwd, 'client.ts'))
+    await soon(() => output.stdout).toContain('Ran flaky.mjs')
+    expect(output.stdout).toMatch(/^Watching.*\nWrote client.ts.*\nRan g.mjs\nRan flaky.mjs\n$/)
+    expect(output.stderr).toMatch(/^edgemux: .*not written.*\nedgemux: .*Not yet\n$/)
   })
 
   test('waits for a server, says a failure once, and runs only on a change', async () => {

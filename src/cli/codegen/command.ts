@@ -42,11 +42,19 @@ export async function codegen(source: string, options: CodegenOptions): Promise<
     throw error
   }
 
+  /** The generators that have yet to run on a text. A retry leaves out those that came before the failure. */
+  let owed: { text: string; left: CodeGenerator[] } | undefined
+
   async function generate(text: string): Promise<void> {
     const json = parseJson(text)
     // No generator is given a definition that is broken.
     readDefinition(json)
-    for (const generator of generators) await generator.run(json as AppDefinition, watch)
+    if (owed?.text !== text) owed = { text, left: generators }
+    for (const generator of owed.left) {
+      await generator.run(json as AppDefinition, watch)
+      owed.left = owed.left.slice(1)
+    }
+    owed = undefined
   }
 
   const read = (): Promise<string> => load(source, header).catch(nameSource)

@@ -24,9 +24,10 @@ export function typescriptGenerator(
       const { outputFile } = options
       const definition = readDefinition(json)
       const client = writeClient(definition)
+      // Before the warnings, which each retry of a failed write would otherwise repeat.
+      if (outputFile) replaceFile(outputFile, client, AUTHOR)
       for (const warning of definition.warnings) console.error(`warning: ${warning}`)
       if (!outputFile) return void process.stdout.write(client)
-      replaceFile(outputFile, client, AUTHOR)
       const { length } = definition.procedures
       console.log(`Wrote ${outputFile} with ${length} procedure${length === 1 ? '' : 's'}`)
     },
