@@ -37,9 +37,12 @@ function spell(params: unknown): object {
   }
 }
 
+/** `skipToken`, the only symbol that the types let through, must not share the entry of a query without params. */
+export const isSkipped = (params: unknown): params is symbol => typeof params === 'symbol'
+
 export const keyOf = (path: Key, kind: Kind, params: unknown, view?: string): Key => [
   ...path,
-  { kind, ...(view !== undefined && { view }), ...spell(params) },
+  { kind, ...(view !== undefined && { view }), ...(isSkipped(params) ? { skipped: true } : spell(params)) },
 ]
 
 /** What the keys of every kind start with. */

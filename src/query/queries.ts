@@ -2,7 +2,7 @@ import type { QueryFunctionContext } from '@tanstack/query-core'
 import { type Callable, extendClient } from '../client/extend.ts'
 import type { CallOptions, StreamOptions } from '../client/options.ts'
 import type { Plugin } from '../plugins/plugin.ts'
-import { type Key, type Kind, keyOf, prefixOf, startsWith } from './keys.ts'
+import { isSkipped, type Key, type Kind, keyOf, prefixOf, startsWith } from './keys.ts'
 import { streamQueryFn } from './stream-query.ts'
 import type { Folding, Paging, Queries, QueryTypes, UploadVariables, Viewing } from './typed.ts'
 
@@ -16,10 +16,10 @@ function tanstackOf(target: () => Callable, path: Key): object {
   const ask = async (params: unknown, options: CallOptions): Promise<unknown> =>
     (await target()(params, options)) ?? null
 
-  /** The only symbol that the types let through is `skipToken`, which belongs in the place of the function. */
+  /** TanStack Query wants `skipToken` in the place of the function. */
   const query = (kind: Kind, params: unknown, fetch: Fetch, view?: string): object => ({
     queryKey: keyOf(path, kind, params, view),
-    queryFn: typeof params === 'symbol' ? params : fetch,
+    queryFn: isSkipped(params) ? params : fetch,
   })
 
   return {

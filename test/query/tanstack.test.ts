@@ -72,6 +72,15 @@ describe('queries', () => {
       expect(watch(options).result()).toMatchObject({ status: 'pending', fetchStatus: 'idle' })
     }
   })
+
+  test('a query that is held back neither shows nor breaks the one without params', async () => {
+    const { cache, queries, watch } = setUp()
+    const live = watch(queries.nothing.$queryOptions())
+    await expect.poll(() => live.result().status).toBe('success')
+    const held = watch(queries.nothing.$queryOptions(skipToken))
+    await cache.invalidateQueries({ queryKey: queries.nothing.$key() })
+    expect([live.result().status, held.result().status]).toEqual(['success', 'pending'])
+  })
 })
 
 describe('keys', () => {
