@@ -48,7 +48,8 @@ function Messages({ room }: { room: string }) {
 function Composer(visitor: Visitor) {
   const [text, setText] = useState('')
   const send = useMutation(queries.send.$mutationOptions())
-  const setTyping = useMutation(queries.setTyping.$mutationOptions())
+  // Mutations of one scope run in turn, so an earlier one cannot arrive last.
+  const setTyping = useMutation({ ...queries.setTyping.$mutationOptions(), scope: { id: 'typing' } })
 
   function edit(next: string): void {
     const typing = next !== ''
