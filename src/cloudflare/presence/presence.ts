@@ -5,7 +5,7 @@ import { type Input, isSchema, type Received, type Schema } from '../../schema/s
 import type { BindingOf } from '../binding.ts'
 import { type Source, type SubscribeOptions, type Subscription, subscribe } from '../subscriptions/subscription.ts'
 import { readerMakers } from '../subscriptions/unpark.ts'
-import { defineFamily, type TopicOptions } from '../topics/family.ts'
+import { defineFamily, familyKey, type TopicOptions } from '../topics/family.ts'
 import { parts } from '../topics/topic-object.ts'
 import type { Timing } from './attendance.ts'
 import { eventSchemaOf } from './event-schema.ts'
@@ -102,7 +102,7 @@ function createPresence(options: PresenceOptions): Presence<unknown, unknown> {
   const writer = createMemberWriter(member, name)
   const prefix = 'presence@'
   const family = defineFamily({ ...options, event }, 'Presence', { prefix })
-  definitions.set(`${binding}/${prefix}${name}`, { timing, writer })
+  definitions.set(familyKey({ binding, name: prefix + name }), { timing, writer })
   readerMakers.set(family, SeatReader.waking)
   parts.presence = presencePart
 

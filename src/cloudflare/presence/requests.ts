@@ -1,4 +1,4 @@
-import type { TopicAddress } from '../topics/family.ts'
+import { familyKey, type TopicAddress } from '../topics/family.ts'
 import type { Hub } from '../topics/hub.ts'
 import { request } from '../topics/topic-link.ts'
 import type { PresencePart } from '../topics/topic-object.ts'
@@ -24,7 +24,7 @@ export function askKey<Kind extends keyof Requests>(
   kind: Kind,
   given: Requests[Kind][0],
 ): Promise<Requests[Kind][1]> {
-  const asked = { ...given, kind, presence: `${address.binding}/${address.name}` }
+  const asked = { ...given, kind, presence: familyKey(address) }
   return request(env, address, (stub, depth) => stub.presence(asked, depth)) as Promise<never>
 }
 

@@ -1,9 +1,9 @@
 import { Interruption } from '../../router/source.ts'
-import type { Host } from '../subscriptions/feeds.ts'
+import { type Host, link } from '../subscriptions/feeds.ts'
 import { BEFORE_SNAPSHOT, type Parking, type Read, Reader } from '../subscriptions/reader.ts'
 import type { TopicAddress } from '../topics/family.ts'
 import type { Entry } from '../topics/log.ts'
-import { ask, linkBySocket } from '../topics/topic-link.ts'
+import { ask } from '../topics/topic-link.ts'
 import { type Change, eventOf } from './changes.ts'
 import { BEAT } from './hosts.ts'
 import type { Roster } from './members.ts'
@@ -82,20 +82,20 @@ export class SeatReader extends Reader {
     const { json, beatEvery } = this.#arrival as Arrival
     const { seat } = this
     const id = this.#id
-    const feed = host && (await host.feeds.listen(this.#topic, this, host.self))
-    const { close, socket } = feed ?? (await linkBySocket(this.#env, this.#topic, this))
-    const joining = { seat, id, json, resumes: !!lastEventId, host: feed && { ...host.self, token: feed.token } }
+    const { close, socket, token } = await link(this.#env, this.#topic, this, host)
+    const joining = {
+      seat,
+      id,
+      json,
+      resumes: !!lastEventId,
+      host: host && token ? { ...host.self, token } : undefined,
+    }
     let beats: ReturnType<typeof setInterval> | undefined
     try {
       await this.#take(askKey(this.#env, this.#topic, 'join', joining))
       if (socket) beats = setInterval(() => socket.readyState === WebSocket.OPEN && socket.send(BEAT), beatEvery)
-      if (feed) {
-        this.parking = {
-          topic: this.#topic,
-          token: feed.token,
-          head: this.head,
-          seat: { version: VERSION, name: seat, id },
-        }
+      if (token) {
+        this.parking = { topic: this.#topic, token, head: this.head, seat: { version: VERSION, name: seat, id } }
       }
       return BEFORE_SNAPSHOT
     } catch (error) {

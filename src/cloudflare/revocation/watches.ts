@@ -1,7 +1,8 @@
 import type { WatchHost } from '../sockets/watching.ts'
+import { link } from '../subscriptions/feeds.ts'
 import type { Parking } from '../subscriptions/reader.ts'
-import { familyAt, type TopicAddress } from '../topics/family.ts'
-import { linkBySocket, type Sink } from '../topics/topic-link.ts'
+import { familyKey, isCurrent, type TopicAddress } from '../topics/family.ts'
+import type { Sink } from '../topics/topic-link.ts'
 import { MEMORY, type Standing } from './revocation-hub.ts'
 
 /** A socket keeps its keys until it closes. One that has gathered this many starts afresh. */
@@ -18,7 +19,7 @@ export interface Holder {
   end(): void
 }
 
-const nameOf = ({ binding, name, key }: TopicAddress): string => `${binding}/${name}/${key}`
+const nameOf = (address: TopicAddress): string => `${familyKey(address)}/${address.key}`
 
 /** One holder's watches, one for each key. It ends the holder when a key is revoked, or may have been unseen. */
 export class Watches {
@@ -60,14 +61,13 @@ export class Watches {
       offered = Math.max(offered, head)
       return offered > start
     })
-    const feed = host && (await host.feeds.listen(topic, sink, host.self))
-    const { extent, close } = feed ?? (await linkBySocket(env, topic, sink))
+    const { extent, close, token } = await link(env, topic, sink, host)
     start = extent.head
     this.#unlinks.push(close)
     if (offered > start || this.#mayPostdate(extent)) this.#revoke()
     if (this.#state !== 'watching') return this.release()
-    if (!feed) return
-    this.#parked = [...this.#parked, { topic, token: feed.token, head: start }]
+    if (!host || !token) return
+    this.#parked = [...this.#parked, { topic, token, head: start }]
     host.keep(this.#parked)
   }
 
@@ -86,10 +86,7 @@ export class Watches {
       this.#begun.set(nameOf(topic), undefined)
       this.#unlinks.push(feeds.rejoin(topic, sink, token))
     }
-    return parked.every(({ topic }) => {
-      const address = familyAt(topic)?.addressOf(topic.key)
-      return address && address.jurisdiction === topic.jurisdiction
-    })
+    return parked.every(({ topic }) => isCurrent(topic))
   }
 
   /** It acts within the delivery, since the answer to that is what `revoke` waits for. */

@@ -1,7 +1,7 @@
 import type { TopicAddress } from '../topics/family.ts'
 import type { Listener } from '../topics/fan-out.ts'
 import type { Entry } from '../topics/log.ts'
-import { ask, type Link, request, type Sink } from '../topics/topic-link.ts'
+import { ask, type Link, linkBySocket, request, type Sink } from '../topics/topic-link.ts'
 
 /** The subscribers of one topic key in one socket object. */
 interface Feed {
@@ -20,7 +20,7 @@ export class Feeds {
     this.#env = env
   }
 
-  async listen(address: TopicAddress, sink: Sink, self: Listener): Promise<Link & { token: string }> {
+  async listen(address: TopicAddress, sink: Sink, self: Listener): Promise<Link> {
     const token = this.#byAddress.get(JSON.stringify(address))?.token ?? crypto.randomUUID()
     const close = this.rejoin(address, sink, token)
     try {
@@ -69,4 +69,9 @@ export class Feeds {
 export interface Host {
   feeds: Feeds
   self: Listener
+}
+
+/** Listens to a key: by the feed of a socket object, or from a Worker by a socket. */
+export function link(env: unknown, address: TopicAddress, sink: Sink, host: Host | undefined): Promise<Link> {
+  return host ? host.feeds.listen(address, sink, host.self) : linkBySocket(env, address, sink)
 }

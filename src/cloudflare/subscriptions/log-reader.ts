@@ -1,8 +1,8 @@
 import { RpcError } from '../../messages/error.ts'
 import { familyAt, type TopicAddress } from '../topics/family.ts'
 import { END, type Entry, type Extent, endOf, PAGE_EVENTS, PAGE_SIZE } from '../topics/log.ts'
-import { ask, linkBySocket, request } from '../topics/topic-link.ts'
-import type { Host } from './feeds.ts'
+import { ask, request } from '../topics/topic-link.ts'
+import { type Host, link } from './feeds.ts'
 import { BEFORE_SNAPSHOT, type Parking, type Read, Reader } from './reader.ts'
 
 const serves = ({ floor, head }: Extent, cursor: number): boolean => cursor >= floor && cursor <= head
@@ -32,14 +32,13 @@ export class LogReader extends Reader {
 
   /** Starts after `lastEventId`, or else with a snapshot, or else `last` events before the log's end. Resolves with that place. */
   async open(lastEventId: string | undefined, last: number | undefined, host: Host | undefined): Promise<string> {
-    const link = host && (await host.feeds.listen(this.#topic, this, host.self))
-    const { extent, close } = link ?? (await linkBySocket(this.#env, this.#topic, this))
+    const { extent, close, token } = await link(this.#env, this.#topic, this, host)
     this.#unlink = close
     this.head = Math.max(this.head, endOf(extent))
     if (lastEventId !== undefined) this.cursor = Number(/^\d{1,15}$/.exec(lastEventId)?.[0])
     else if (!familyAt(this.#topic)?.snapshot) this.cursor = Math.max(extent.floor, extent.head - (last ?? 0))
     this.#takesWhatIsLeft = lastEventId === undefined && this.cursor < extent.head
-    if (link) this.parking = { topic: this.#topic, token: link.token, head: this.head }
+    if (token) this.parking = { topic: this.#topic, token, head: this.head }
     try {
       if (serves(extent, this.cursor)) return `${this.cursor}`
       await this.#startOver(extent)

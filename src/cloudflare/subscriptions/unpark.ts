@@ -1,6 +1,6 @@
 import type { Snapshot } from '../../router/adapter.ts'
 import { Interruption } from '../../router/source.ts'
-import { type Family, familyAt } from '../topics/family.ts'
+import { type Family, familyAt, isCurrent } from '../topics/family.ts'
 import type { Feeds } from './feeds.ts'
 import { LogReader } from './log-reader.ts'
 import type { Parking, Reader } from './reader.ts'
@@ -18,8 +18,6 @@ export function unpark({ address, cursor, credit }: Snapshot, env: unknown, feed
   // Deliveries to a stream that is out of credit leave no trace in its snapshot, so it has to look.
   if (credit === 0) parking.unsure = true
   reader.restore(parking, Number(cursor), feeds)
-  if (!family || family.addressOf(topic.key).jurisdiction !== topic.jurisdiction) {
-    reader.fail(new Interruption('The topic has changed: reopen the stream'))
-  }
+  if (!isCurrent(topic)) reader.fail(new Interruption('The topic has changed: reopen the stream'))
   return { [Symbol.asyncIterator]: () => eventsOf(reader, { parse: family?.parse ?? JSON.parse, steps: [] }) }
 }

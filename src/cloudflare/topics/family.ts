@@ -63,7 +63,16 @@ const MAX_KEY_BYTES = 1024
 /** The topics of this module, for subscriptions that wake from hibernation. */
 const families = /* @__PURE__ */ new Map<string, Family>()
 
-export const familyAt = ({ binding, name }: TopicAddress): Family | undefined => families.get(`${binding}/${name}`)
+/** Names a family among all those of an app. */
+export const familyKey = ({ binding, name }: Pick<TopicAddress, 'binding' | 'name'>): string => `${binding}/${name}`
+
+export const familyAt = (address: TopicAddress): Family | undefined => families.get(familyKey(address))
+
+/** Whether an address that was stored still names the object that today's code uses for its key. */
+export function isCurrent(address: TopicAddress): boolean {
+  const family = familyAt(address)
+  return !!family && family.addressOf(address.key).jurisdiction === address.jurisdiction
+}
 
 function toBody(written: Written): string {
   if (exceedsBytes(written ?? '', MAX_EVENT_BYTES)) {
@@ -108,6 +117,6 @@ export function defineFamily(
     },
     parse: (body) => (body ? revive(JSON.parse(body), hints) : undefined),
   }
-  families.set(`${binding}/${fullName}`, family)
+  families.set(familyKey({ binding, name: fullName }), family)
   return family
 }

@@ -19,6 +19,8 @@ export interface Sink {
 export interface Link {
   extent: Extent
   close(): unknown
+  /** A socket object's: the name under which it listens. */
+  token?: string
   /** A Worker's. */
   socket?: WebSocket
 }
