@@ -30,7 +30,10 @@ const KEY = 'edgemux:presence'
 /** Also that of the key's seats, checkpoint and log entries. */
 const VERSION = 1
 
-/** Stored while the key has members. It has the timing, so that they go even where their presence is defined no more. */
+/**
+ * Stored while the key has members. It holds a copy of the timing, so that the alarm can still remove them after a deploy
+ * has dropped their `definePresence`.
+ */
 interface Header extends Timing {
   version: number
   checkAt: number

@@ -68,7 +68,10 @@ export interface TaskFailure<Task extends string = string> {
 type NoPromise = void | null | string | number | bigint | boolean | (object & { then?: never })
 
 type Literals = '' | 0 | boolean | Literals[] | { [key: string]: Literals }
-/** The last member is `never` in the end. While `S` is being inferred, it keeps `type: 'reset'` from becoming a `string`. */
+/**
+ * An event that a snapshot gives. The conditional adds nothing once `S` is known. Until then it has TypeScript keep the
+ * literal types in what `snapshot` returns, so that `type: 'reset'` is not widened to `string`.
+ */
 type Part<S> = NoInfer<Input<S>> | ([S] extends [never] ? Literals : never)
 
 export type ActionsFor<Context> = Record<string, (context: Context, ...args: never[]) => NoPromise>

@@ -26,8 +26,8 @@ interface Progress extends Listener {
   acknowledged?: number
   sending?: boolean
   /**
-   * Kept until it fails, and with it the depth at which it was made. Should the platform count a stub's requests from
-   * there, even a chain whose depth we are not told stops growing.
+   * The stub, which is reused until a delivery fails or the depth is renewed, and the request depth at which it was made.
+   * The platform may count a stub's requests from that depth, so a delivery never reports a lower one.
    */
   kept?: { stub: Recipient; depth: number } | undefined
   /** Deliveries in a row that have failed, and the time before which no other is tried. */

@@ -4,7 +4,10 @@ import type { Entry, Extent } from './log.ts'
 // A Worker cannot be called, so it listens to a topic object on a socket, which lets that object hibernate too.
 // A frame has a line `<id> <body>` for each entry. A last line with only an id says that the log goes on to there.
 
-/** The header of a Worker that reads such frames, and the tag of its socket. A released one reads a single entry. */
+/**
+ * The header of a Worker that reads such frames, and the tag of its socket. A Worker on edgemux 0.1.0 does not send it,
+ * and reads only frames of one entry.
+ */
 export const PAGES = 'pages'
 /** The header of a Worker that has joined a presence. Its value is the second tag of the socket. */
 export const SEAT = 'seat'
