@@ -84,9 +84,12 @@ describe('from what is stored', () => {
     await expect.poll(() => sockets.length).toBe(2)
   })
 
-  test('a connection whose watch the app no longer defines is closed', async () => {
+  test.for([
+    ['watch the app no longer defines', (saved) => saved.watches[0].topic],
+    ['own object is no longer bound', (saved) => saved],
+  ])('a connection whose %s is closed', async ([, partOf]) => {
     const { sockets, stream, key } = await seeded(({ saved }) => {
-      saved.watches[0].topic.binding = 'FORMER'
+      partOf(saved).binding = 'FORMER'
     })
     await app.http.publish({ key, n: 1 })
     expect([await stream.first, sockets.length]).toEqual([1, 2])
@@ -135,4 +138,28 @@ test('a revocation is forgotten after 30 days unless the key is watched, and the
   await age()
   await app.http.revoke({ key: signIn, thenPublish: key })
   await expect(stream.next()).rejects.toMatchObject(SIGNED_OUT)
+})
+
+const listenersOf = async (object) =>
+  Object.keys((await object.stored()).kv).filter((name) => name.startsWith('edgemux:listener:'))
+
+/** Leaves a key asleep with a listener that no socket knows of, as after a crash. */
+async function addLostListener(object, binding = 'SOCKETS') {
+  const objectId = await app.sockets(unique()).id()
+  await object.call('store', { kv: { 'edgemux:listener:lost': { version: 1, binding, objectId } } })
+  await object.evict()
+  return objectId
+}
+
+test.for([
+  ['has gone', 'FORMER'],
+  ['is now that of another class', 'TOPICS'],
+])('a listener whose binding %s is logged once and removed, and holds up no revocation', async ([, binding]) => {
+  const key = unique()
+  const objectId = await addLostListener(app.keyObject(key), binding)
+  await app.http.revoke({ key })
+  await app.http.revoke({ key })
+  expect(await listenersOf(app.keyObject(key))).toEqual([])
+  const logged = () => app.server.logs.filter((line) => line.includes(objectId))
+  await expect.poll(logged).toEqual([expect.stringContaining('no longer bound')])
 })

@@ -1,6 +1,6 @@
 import { answerClose } from '../../transports/ws/worker-socket.ts'
-import { namespaceOf, SOCKET_CLASS } from '../binding.ts'
 import type { RequestDepth } from '../topics/depth.ts'
+import { stubOf } from '../topics/listener.ts'
 import type { Seat, SeatHost, Seats } from './seats.ts'
 
 /**
@@ -11,10 +11,6 @@ export const BEAT = '0'
 
 /** How many milliseconds late an answer or a beat may be. */
 const PATIENCE = 5000
-
-interface SeatHolder {
-  seats(token: string, depth: number): Promise<string[]>
-}
 
 /** Finds the seats whose host has gone without a word. */
 export class Hosts {
@@ -68,11 +64,12 @@ export class Hosts {
     }
   }
 
-  async #ask({ binding, objectId, token }: SeatHost): Promise<Set<string> | undefined> {
+  async #ask(host: SeatHost): Promise<Set<string> | undefined> {
+    const { binding, objectId, token } = host
     let timer: ReturnType<typeof setTimeout> | undefined
     try {
-      const namespace = namespaceOf(this.#depth.env, binding, SOCKET_CLASS)
-      const stub = namespace.get(namespace.idFromString(objectId)) as unknown as SeatHolder
+      const stub = stubOf(this.#depth.env, host)
+      if (!stub) return new Set()
       const late = new Promise<never>((_, reject) => {
         timer = setTimeout(() => reject(new Error(`No answer within ${PATIENCE} ms`)), PATIENCE)
       })

@@ -1,4 +1,4 @@
-import type { Listener } from '../topics/fan-out.ts'
+import type { Listener } from '../topics/listener.ts'
 
 /** A socket object, and the token under which it listens to the key. */
 export interface SeatHost extends Listener {

@@ -7,7 +7,7 @@ import { answerClose } from '../../transports/ws/worker-socket.ts'
 import { checkSqlite } from '../sqlite.ts'
 import { Feeds } from '../subscriptions/feeds.ts'
 import { RequestDepth } from '../topics/depth.ts'
-import type { Recipient } from '../topics/fan-out.ts'
+import type { Recipient } from '../topics/listener.ts'
 import type { Entry } from '../topics/log.ts'
 import { AttachmentStore, sweep } from './attachment.ts'
 import { DurableConnection, type Shared } from './durable-connection.ts'
@@ -83,7 +83,6 @@ class SocketObject extends DurableObject<unknown> implements SocketHost, Recipie
     return this.#shared.feeds.deliver(token, entries, head)
   }
 
-  /** Answers a presence's check. */
   seats(token: string, depth?: number): string[] {
     this.#depth.enter(depth)
     return this.#shared.feeds.seats(token)

@@ -1,5 +1,5 @@
 import type { TopicAddress } from '../topics/family.ts'
-import type { Listener } from '../topics/fan-out.ts'
+import type { Listener } from '../topics/listener.ts'
 import type { Entry } from '../topics/log.ts'
 import { ask, type Link, linkBySocket, request, type Sink } from '../topics/topic-link.ts'
 

@@ -1,19 +1,8 @@
 import { namespaceOf, SOCKET_CLASS } from '../binding.ts'
 import type { Duty } from './alarm.ts'
 import type { RequestDepth } from './depth.ts'
+import { type Listener, type Recipient, stubOf } from './listener.ts'
 import { type Entry, endOf, type Log } from './log.ts'
-
-/** A socket object that has subscribers of a topic key. */
-export interface Listener {
-  binding: string
-  objectId: string
-}
-
-/** What a topic object asks of a socket object. */
-export interface Recipient {
-  /** Answers whether anyone there still listens under `token`. */
-  deliver(token: string, entries: Entry[], head: number, depth?: number): boolean | Promise<boolean>
-}
 
 /** The entries after `cursor`, which most listeners are about to need. */
 export interface Page {
@@ -169,9 +158,8 @@ export class FanOut implements Duty {
     const sent = entries.at(-1)?.[0] ?? endOf(this.#log)
     const { env, next } = this.#depth
     if (!listener.kept) {
-      // The namespace takes an id of any jurisdiction.
-      const namespace = namespaceOf(env, listener.binding, SOCKET_CLASS)
-      const stub = namespace.get(namespace.idFromString(listener.objectId)) as unknown as Recipient
+      const stub = stubOf(env, listener)
+      if (!stub) return this.remove(token)
       listener.kept = { stub, depth: next }
     }
     const { stub, depth } = listener.kept

@@ -1,7 +1,7 @@
 import { DurableObject } from 'cloudflare:workers'
 import { answerClose } from '../../transports/ws/worker-socket.ts'
-import type { Listener } from './fan-out.ts'
 import { Hub } from './hub.ts'
+import type { Listener } from './listener.ts'
 import type { Entry, Extent, Retention } from './log.ts'
 import { acceptWorker } from './worker-links.ts'
 
