@@ -118,3 +118,16 @@ test('members and their values outlast the death of the whole process', async ()
     expect(view.members).toEqual(all)
   }
 })
+
+test('the members of a socket object that is no longer bound go at one check', async () => {
+  const { key, eve } = await withEve('watchful')
+  await key.join(DURABLE, 'ann')
+  await eve.shows(only('eve', 'ann'))
+  keepOut()
+  const [name, seat] = Object.entries((await key.object.stored()).kv).find(([, { id }]) => id === 'ann')
+  await key.object.call('store', { kv: { [name]: { ...seat, host: { ...seat.host, binding: 'FORMER' } } } })
+  await key.object.call('reset')
+  await expect.poll(key.list).toEqual(only('eve'))
+  const logged = () => app.server.logs.filter((line) => line.includes('FORMER'))
+  await expect.poll(logged).toEqual([expect.stringContaining('no longer bound')])
+})
