@@ -92,6 +92,7 @@ const actions = {
   first: ({ sql }, query) => sql.exec(query).next().value,
   echo: ({ key }, value) => ({ key, value }),
   start: ({ start }, ...args) => start(...args),
+  startLarge: ({ start }, length) => start('note', 'x'.repeat(length), { id: 'large', delay: 3_600_000 }),
   cancel: ({ cancel }, id) => cancel(id),
 }
 

@@ -58,6 +58,18 @@ test('a task that waits can be cancelled, or replaced by its id', async () => {
   expect((await object.stored()).keys).toEqual(['edgemux:room'])
 })
 
+test('an input that does not fit in a row is refused, and replaces no task', async () => {
+  const { act } = app.room()
+  await act('startLarge', 740_000)
+  for (const length of [760_000, 16e6]) {
+    await expect(act('startLarge', length)).rejects.toMatchObject({
+      code: 413,
+      message: expect.stringContaining('1500000 bytes'),
+    })
+  }
+  expect(await act('query', 'SELECT number FROM _edgemux_tasks')).toEqual([{ number: 1 }])
+})
+
 test('a running task that is cancelled is told, and can change nothing, unless the cancelling failed', async () => {
   const { act, noted } = app.room()
   await act('start', 'hang', undefined, { id: 'kept' })

@@ -28,9 +28,9 @@ const notData = (path: string): string =>
   'the rows of a query, call toArray()'
 
 /** Checks that a value can travel or be stored whole, and returns about how many bytes it takes. */
-export function weigh(value: unknown, what: string): number {
+export function weigh(value: unknown, what: string, limit = MAX_VALUE_BYTES): number {
   const bytes = weighPlain(value, what, notData)
-  if (bytes > MAX_VALUE_BYTES) throw new RpcError(413, `${what} is larger than ${MAX_VALUE_BYTES} bytes`)
+  if (bytes > limit) throw new RpcError(413, `${what} is larger than ${limit} bytes`)
   return bytes
 }
 

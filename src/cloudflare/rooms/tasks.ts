@@ -6,6 +6,8 @@ import type { StartOptions, TaskFailure } from './definition.ts'
 const TABLE = `${OWN_TABLE}tasks`
 /** An input is under this and its task's number, where it keeps the dates and bytes that JSON would lose. */
 const INPUT = 'edgemux:task:'
+/** Its row holds 2 MB, and an object of many small fields is stored in more bytes than `weigh` counts. */
+const MAX_INPUT_BYTES = 1_500_000
 
 /**
  * How often the alarm rings while a task runs. It is what restarts the task of an object that has died, and it comes
@@ -71,7 +73,7 @@ export class Tasks implements Duty {
     if (typeof delay !== 'number' || !(delay <= 100 * 365 * 86_400_000)) {
       throw new TypeError("A task's delay is a number of milliseconds, and at most 100 years")
     }
-    weigh(input, `The input of ${task}`)
+    weigh(input, `The input of ${task}`, MAX_INPUT_BYTES)
     this.cancel(id)
     const query = `INSERT INTO ${TABLE} VALUES (NULL, ?, ?, ?, 0) RETURNING number`
     const { number } = this.#sql.exec<Row>(query, id, task, Date.now() + Math.ceil(Math.max(delay, 0))).one()
