@@ -1,4 +1,5 @@
 import { Interruption } from '../../router/source.ts'
+import { expectFlag } from '../../transports/compatibility.ts'
 import { answerClose } from '../../transports/ws/worker-socket.ts'
 import { linesToAdd, namespaceOf, objectAt, type Wanted } from '../binding.ts'
 import { RequestDepth } from './depth.ts'
@@ -46,6 +47,7 @@ export async function request<T, Target = TopicObject>(
 ): Promise<T> {
   const { binding, name, key } = address
   const wanted = familyAt(address)?.wanted ?? TOPIC_CLASS
+  expectFlag('enhanced_error_serialization', '2026-04-21', 'an error from a Durable Object loses its code')
   const depth = RequestDepth.of(env)
   while (depth?.mustWait) await depth.renewed()
   const stub = objectAt(namespaceOf(env, binding, wanted), `${name}/${key}`, address)
