@@ -163,3 +163,41 @@ test.for([
   const logged = () => app.server.logs.filter((line) => line.includes(objectId))
   await expect.poll(logged).toEqual([expect.stringContaining('no longer bound')])
 })
+
+describe('a key that no delivery cleans', () => {
+  const EMPTY = { kv: {}, attachments: [], alarm: null }
+
+  test('drops a lost listener at its alarm, and leaves a live one undisturbed', async () => {
+    const key = unique()
+    const { client, signIn, sockets, object: host } = app.signIn(DURABLE)
+    const stream = await started(client.watch.$stream({ key }))
+    const object = app.keyObject(signIn)
+    const live = await listenersOf(object)
+    expect((await object.stored()).alarm).toBeGreaterThan(Date.now() + 29 * DAY)
+    await Promise.all([addLostListener(object), host.evict()])
+    await object.call('store', { alarm: Date.now() })
+    await expect.poll(() => listenersOf(object)).toEqual(live)
+    await expect.poll(() => host.count('start')).toBe(2)
+    await expect.poll(async () => (await object.stored()).alarm).toBeGreaterThan(Date.now() + 29 * DAY)
+
+    await app.http.publish({ key, n: 1 })
+    expect([await stream.first, sockets.length, await listenersOf(object)]).toEqual([1, 1, live])
+    client.$close()
+    await expect.poll(object.stored).toEqual(EMPTY)
+  })
+
+  test.for(['never revoked', 'revoked long ago'])(
+    'keeps nothing once its last listener is lost, if %s',
+    async (past) => {
+      const key = unique()
+      const object = app.keyObject(key)
+      if (past === 'revoked long ago') {
+        await app.http.revoke({ key })
+        await object.call('store', { sql: `UPDATE events SET body = '${Date.now() - 31 * DAY}'` })
+      }
+      await addLostListener(object)
+      await object.call('store', { alarm: Date.now() })
+      await expect.poll(object.stored).toEqual(EMPTY)
+    },
+  )
+})

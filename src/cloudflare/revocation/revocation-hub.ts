@@ -15,13 +15,12 @@ export class RevocationHub extends Hub {
   readonly #state: DurableObjectState
   /** One check for each revocation that waits for its watchers. */
   readonly #waiting = new Set<() => void>()
-  #isForgetting = false
 
   constructor(state: DurableObjectState, env: unknown) {
     super(state, env, 'RevocationObject')
     this.#state = state
     this.fanOut.onProgress = () => this.checkWaiting()
-    this.alarm.add({ due: () => this.#forgetAt(), run: () => this.#forget() })
+    this.alarm.add({ due: () => this.#tidyAt(), run: () => state.waitUntil(this.#tidy()) })
   }
 
   get #revokedAt(): number | undefined {
@@ -62,21 +61,24 @@ export class RevocationHub extends Hub {
     for (const check of this.#waiting) check()
   }
 
-  /** At the next multiple of `MEMORY` after the revocation, since a key that is watched then is kept for longer. */
-  #forgetAt(): number | undefined {
-    const at = this.#isForgetting ? undefined : this.#revokedAt
-    return at && at + MEMORY * (1 + Math.floor(Math.max(Date.now() - at, 0) / MEMORY))
+  /** Every `MEMORY` for as long as anything is stored, counted from the revocation where there is one. */
+  #tidyAt(): number | undefined {
+    const at = this.#revokedAt
+    if (!at) return this.fanOut.size ? Date.now() + MEMORY : undefined
+    return at + MEMORY * (1 + Math.floor(Math.max(Date.now() - at, 0) / MEMORY))
   }
 
-  /** Every sign-out would otherwise leave a database to be billed for good. Watchers count on its ids not going back. */
-  #forget(): void {
+  /** Every sign-out, and every listener that a crash has lost, would otherwise leave a database to be billed for good. */
+  async #tidy(): Promise<void> {
+    await this.fanOut.probe()
+    if (this.fanOut.size) return
     const at = this.#revokedAt
-    if (!at || Date.now() < at + MEMORY || this.fanOut.size || this.#state.getWebSockets().length) return
-    this.#isForgetting = true
-    void this.#state.blockConcurrencyWhile(async () => {
+    // Watchers count on the log's ids not going back.
+    if (at && (Date.now() < at + MEMORY || this.#state.getWebSockets().length)) return
+    await this.#state.blockConcurrencyWhile(async () => {
       await this.#state.storage.deleteAll()
+      this.alarm.forget()
       this.reload()
-      this.#isForgetting = false
     })
   }
 }

@@ -1,3 +1,5 @@
+import type { Listener } from '../topics/listener.ts'
+import type { Extent } from '../topics/log.ts'
 import { hubMakers, TopicObject } from '../topics/topic-object.ts'
 import { RevocationHub } from './revocation-hub.ts'
 
@@ -29,6 +31,15 @@ export class RevocationObject extends TopicObject {
     const hub = this.#open()
     hub.depth.enter(depth)
     return hub.revoke(PATIENCE)
+  }
+
+  /** @internal */
+  override listen(token: string, listener: Listener, depth?: number): Extent {
+    const extent = super.listen(token, listener, depth)
+    const { fanOut, alarm } = this.#open()
+    // The first listener starts the alarm that looks for lost ones. Any later one would only put it off.
+    if (fanOut.size === 1) alarm.update()
+    return extent
   }
 
   /** @internal */

@@ -25,8 +25,9 @@ export class Alarm {
     this.#storage = storage
   }
 
-  get isSet(): boolean {
-    return this.#setFor !== NEVER
+  /** Whether any duty has work to come. */
+  get isNeeded(): boolean {
+    return [...this.#duties.keys()].some((duty) => duty.due() !== undefined)
   }
 
   /** Add every duty before the first `update`, which could otherwise replace an earlier alarm of that duty. */

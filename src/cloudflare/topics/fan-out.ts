@@ -110,6 +110,22 @@ export class FanOut implements Duty {
     for (const [token, listener] of behind) void this.#push(token, listener)
   }
 
+  /**
+   * Finds the listeners that have gone without a word, by an empty delivery to those that this instance has not heard
+   * from. It leaves that to a real delivery where one is owed. Never rejects.
+   */
+  async probe(): Promise<void> {
+    if (this.#retryDelay) return
+    const { env, next } = this.#depth
+    const unheard = [...this.#listeners].filter(([, { acknowledged }]) => acknowledged === undefined)
+    // One that cannot be reached may still listen, so it stays until the next probe.
+    await Promise.allSettled(
+      unheard.map(async ([token, listener]) => {
+        if (!(await stubOf(env, listener)?.deliver(token, [], 0, next))) this.remove(token)
+      }),
+    )
+  }
+
   #lacks({ acknowledged = -1 }: Progress): boolean {
     return acknowledged < this.#target
   }

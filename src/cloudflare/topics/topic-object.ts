@@ -95,7 +95,8 @@ export class TopicObject extends DurableObject<unknown> {
     const { storage } = this.ctx
     fanOut.remove(token)
     // A log, a listener and whatever else an object keeps each have a record.
-    if (alarm.isSet || [...storage.kv.list({ limit: 1 })].length) return
+    if ([...storage.kv.list({ limit: 1 })].length || alarm.isNeeded) return
+    alarm.forget()
     // Even an emptied database is billed, and anyone who may subscribe to a new key makes one.
     await storage.deleteAll()
   }
