@@ -84,9 +84,12 @@ describe('from what is stored', () => {
     await expect.poll(() => sockets.length).toBe(2)
   })
 
-  test('a connection whose watch the app no longer defines is closed', async () => {
+  test.for([
+    ['watch the app no longer defines', (saved) => saved.watches[0].topic],
+    ['own object is no longer bound', (saved) => saved],
+  ])('a connection whose %s is closed', async ([, partOf]) => {
     const { sockets, stream, key } = await seeded(({ saved }) => {
-      saved.watches[0].topic.binding = 'FORMER'
+      partOf(saved).binding = 'FORMER'
     })
     await app.http.publish({ key, n: 1 })
     expect([await stream.first, sockets.length]).toEqual([1, 2])
@@ -135,4 +138,66 @@ test('a revocation is forgotten after 30 days unless the key is watched, and the
   await age()
   await app.http.revoke({ key: signIn, thenPublish: key })
   await expect(stream.next()).rejects.toMatchObject(SIGNED_OUT)
+})
+
+const listenersOf = async (object) =>
+  Object.keys((await object.stored()).kv).filter((name) => name.startsWith('edgemux:listener:'))
+
+/** Leaves a key asleep with a listener that no socket knows of, as after a crash. */
+async function addLostListener(object, binding = 'SOCKETS') {
+  const objectId = await app.sockets(unique()).id()
+  await object.call('store', { kv: { 'edgemux:listener:lost': { version: 1, binding, objectId } } })
+  await object.evict()
+  return objectId
+}
+
+test.for([
+  ['has gone', 'FORMER'],
+  ['is now that of another class', 'TOPICS'],
+])('a listener whose binding %s is logged once and removed, and holds up no revocation', async ([, binding]) => {
+  const key = unique()
+  const objectId = await addLostListener(app.keyObject(key), binding)
+  await app.http.revoke({ key })
+  await app.http.revoke({ key })
+  expect(await listenersOf(app.keyObject(key))).toEqual([])
+  const logged = () => app.server.logs.filter((line) => line.includes(objectId))
+  await expect.poll(logged).toEqual([expect.stringContaining('no longer bound')])
+})
+
+describe('a key that no delivery cleans', () => {
+  const EMPTY = { kv: {}, attachments: [], alarm: null }
+
+  test('drops a lost listener at its alarm, and leaves a live one undisturbed', async () => {
+    const key = unique()
+    const { client, signIn, sockets, object: host } = app.signIn(DURABLE)
+    const stream = await started(client.watch.$stream({ key }))
+    const object = app.keyObject(signIn)
+    const live = await listenersOf(object)
+    expect((await object.stored()).alarm).toBeGreaterThan(Date.now() + 29 * DAY)
+    await Promise.all([addLostListener(object), host.evict()])
+    await object.call('store', { alarm: Date.now() })
+    await expect.poll(() => listenersOf(object)).toEqual(live)
+    await expect.poll(() => host.count('start')).toBe(2)
+    await expect.poll(async () => (await object.stored()).alarm).toBeGreaterThan(Date.now() + 29 * DAY)
+
+    await app.http.publish({ key, n: 1 })
+    expect([await stream.first, sockets.length, await listenersOf(object)]).toEqual([1, 1, live])
+    client.$close()
+    await expect.poll(object.stored).toEqual(EMPTY)
+  })
+
+  test.for(['never revoked', 'revoked long ago'])(
+    'keeps nothing once its last listener is lost, if %s',
+    async (past) => {
+      const key = unique()
+      const object = app.keyObject(key)
+      if (past === 'revoked long ago') {
+        await app.http.revoke({ key })
+        await object.call('store', { sql: `UPDATE events SET body = '${Date.now() - 31 * DAY}'` })
+      }
+      await addLostListener(object)
+      await object.call('store', { alarm: Date.now() })
+      await expect.poll(object.stored).toEqual(EMPTY)
+    },
+  )
 })

@@ -1,7 +1,9 @@
 import type { WatchHost } from '../sockets/watching.ts'
+import { link } from '../subscriptions/feeds.ts'
 import type { Parking } from '../subscriptions/reader.ts'
-import { familyAt, type TopicAddress } from '../topics/family.ts'
-import { linkBySocket, type Sink } from '../topics/topic-link.ts'
+import { familyKey, isCurrent, type TopicAddress } from '../topics/family.ts'
+import { stubOf } from '../topics/listener.ts'
+import type { Sink } from '../topics/topic-link.ts'
 import { MEMORY, type Standing } from './revocation-hub.ts'
 
 /** A socket keeps its keys until it closes. One that has gathered this many starts afresh. */
@@ -18,7 +20,7 @@ export interface Holder {
   end(): void
 }
 
-const nameOf = ({ binding, name, key }: TopicAddress): string => `${binding}/${name}/${key}`
+const nameOf = (address: TopicAddress): string => `${familyKey(address)}/${address.key}`
 
 /** One holder's watches, one for each key. It ends the holder when a key is revoked, or may have been unseen. */
 export class Watches {
@@ -60,14 +62,13 @@ export class Watches {
       offered = Math.max(offered, head)
       return offered > start
     })
-    const feed = host && (await host.feeds.listen(topic, sink, host.self))
-    const { extent, close } = feed ?? (await linkBySocket(env, topic, sink))
+    const { extent, close, token } = await link(env, topic, sink, host)
     start = extent.head
     this.#unlinks.push(close)
     if (offered > start || this.#mayPostdate(extent)) this.#revoke()
     if (this.#state !== 'watching') return this.release()
-    if (!feed) return
-    this.#parked = [...this.#parked, { topic, token: feed.token, head: start }]
+    if (!host || !token) return
+    this.#parked = [...this.#parked, { topic, token, head: start }]
     host.keep(this.#parked)
   }
 
@@ -79,17 +80,15 @@ export class Watches {
   }
 
   /** Goes on after hibernation, without waking any key's object. Answers whether `revoke` still reaches them all. */
-  restore(parked: readonly Parking[], { feeds }: WatchHost): boolean {
+  restore(parked: readonly Parking[], { feeds, self }: WatchHost): boolean {
     this.#parked = parked
     for (const { topic, token, head: start } of parked) {
       const sink = this.#sink((head) => head > start)
       this.#begun.set(nameOf(topic), undefined)
       this.#unlinks.push(feeds.rejoin(topic, sink, token))
     }
-    return parked.every(({ topic }) => {
-      const address = familyAt(topic)?.addressOf(topic.key)
-      return address && address.jurisdiction === topic.jurisdiction
-    })
+    // A key gives up a socket object that is no longer bound, and may have been revoked since.
+    return parked.every(({ topic }) => isCurrent(topic)) && !!stubOf(this.#holder.env, self)
   }
 
   /** It acts within the delivery, since the answer to that is what `revoke` waits for. */

@@ -1,19 +1,8 @@
 import { namespaceOf, SOCKET_CLASS } from '../binding.ts'
 import type { Duty } from './alarm.ts'
 import type { RequestDepth } from './depth.ts'
+import { type Listener, type Recipient, stubOf } from './listener.ts'
 import { type Entry, endOf, type Log } from './log.ts'
-
-/** A socket object that has subscribers of a topic key. */
-export interface Listener {
-  binding: string
-  objectId: string
-}
-
-/** What a topic object asks of a socket object. */
-export interface Recipient {
-  /** Answers whether anyone there still listens under `token`. */
-  deliver(token: string, entries: Entry[], head: number, depth?: number): boolean | Promise<boolean>
-}
 
 /** The entries after `cursor`, which most listeners are about to need. */
 export interface Page {
@@ -26,8 +15,8 @@ interface Progress extends Listener {
   acknowledged?: number
   sending?: boolean
   /**
-   * Kept until it fails, and with it the depth at which it was made. Should the platform count a stub's requests from
-   * there, even a chain whose depth we are not told stops growing.
+   * The stub, which is reused until a delivery fails or the depth is renewed, and the request depth at which it was made.
+   * The platform may count a stub's requests from that depth, so a delivery never reports a lower one.
    */
   kept?: { stub: Recipient; depth: number } | undefined
   /** Deliveries in a row that have failed, and the time before which no other is tried. */
@@ -121,6 +110,22 @@ export class FanOut implements Duty {
     for (const [token, listener] of behind) void this.#push(token, listener)
   }
 
+  /**
+   * Finds the listeners that have gone without a word, by an empty delivery to those that this instance has not heard
+   * from. It leaves that to a real delivery where one is owed. Never rejects.
+   */
+  async probe(): Promise<void> {
+    if (this.#retryDelay) return
+    const { env, next } = this.#depth
+    const unheard = [...this.#listeners].filter(([, { acknowledged }]) => acknowledged === undefined)
+    // One that cannot be reached may still listen, so it stays until the next probe.
+    await Promise.allSettled(
+      unheard.map(async ([token, listener]) => {
+        if (!(await stubOf(env, listener)?.deliver(token, [], 0, next))) this.remove(token)
+      }),
+    )
+  }
+
   #lacks({ acknowledged = -1 }: Progress): boolean {
     return acknowledged < this.#target
   }
@@ -169,9 +174,8 @@ export class FanOut implements Duty {
     const sent = entries.at(-1)?.[0] ?? endOf(this.#log)
     const { env, next } = this.#depth
     if (!listener.kept) {
-      // The namespace takes an id of any jurisdiction.
-      const namespace = namespaceOf(env, listener.binding, SOCKET_CLASS)
-      const stub = namespace.get(namespace.idFromString(listener.objectId)) as unknown as Recipient
+      const stub = stubOf(env, listener)
+      if (!stub) return this.remove(token)
       listener.kept = { stub, depth: next }
     }
     const { stub, depth } = listener.kept
