@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process'
-import { existsSync, globSync, readdirSync } from 'node:fs'
+import { existsSync, globSync, readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { expect, test } from 'vitest'
@@ -10,8 +10,12 @@ import { ROOT } from './support/workerd.ts'
 
 const run = promisify(execFile)
 
-test.for(PAGES.filter((page) => examplesOf(page).length))('the examples of %s compile', async (page) => {
-  expect(await typecheck(writeExamples(page))).toBe('')
+// In one run of the compiler, since each run also checks the whole source.
+test('the examples of every page compile', async () => {
+  const folders = PAGES.filter((page) => examplesOf(page).length).map(writeExamples)
+  const project = join(folders[0], 'all.json')
+  writeFileSync(project, JSON.stringify({ extends: './tsconfig.json', include: folders }))
+  expect(await typecheck(project)).toBe('')
 })
 
 const hasTests = (page) => examplesOf(page).some(({ name }) => /\.test\.tsx?$/.test(name))

@@ -1,5 +1,5 @@
 import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { basename, join } from 'node:path'
 import { onTestFinished } from 'vitest'
 import { ROOT } from '../support/workerd.ts'
 
@@ -27,7 +27,7 @@ const isForOtherHost = (page, name) => page === 'docs/hosts.md' && /^(nest|bun|d
 /** Writes a page's examples into a folder, inside the project so that imports resolve, which lasts for one test. */
 export function writeExamples(page) {
   mkdirSync(join(ROOT, '.wrangler'), { recursive: true })
-  const folder = mkdtempSync(join(ROOT, '.wrangler', 'examples-'))
+  const folder = mkdtempSync(join(ROOT, '.wrangler', `examples-${basename(page, '.md')}-`))
   onTestFinished(() => rmSync(folder, { recursive: true }))
   copyFileSync(join(ROOT, 'test/docs/router.ts'), join(folder, 'router.ts'))
   for (const { name, code } of examplesOf(page)) {

@@ -2,7 +2,6 @@ import type { WatchHost } from '../sockets/watching.ts'
 import { link } from '../subscriptions/feeds.ts'
 import type { Parking } from '../subscriptions/reader.ts'
 import { familyKey, isCurrent, type TopicAddress } from '../topics/family.ts'
-import { stubOf } from '../topics/listener.ts'
 import type { Sink } from '../topics/topic-link.ts'
 import { MEMORY, type Standing } from './revocation-hub.ts'
 
@@ -80,15 +79,14 @@ export class Watches {
   }
 
   /** Goes on after hibernation, without waking any key's object. Answers whether `revoke` still reaches them all. */
-  restore(parked: readonly Parking[], { feeds, self }: WatchHost): boolean {
+  restore(parked: readonly Parking[], { feeds }: WatchHost): boolean {
     this.#parked = parked
     for (const { topic, token, head: start } of parked) {
       const sink = this.#sink((head) => head > start)
       this.#begun.set(nameOf(topic), undefined)
       this.#unlinks.push(feeds.rejoin(topic, sink, token))
     }
-    // A key gives up a socket object that is no longer bound, and may have been revoked since.
-    return parked.every(({ topic }) => isCurrent(topic)) && !!stubOf(this.#holder.env, self)
+    return parked.every(({ topic }) => isCurrent(topic))
   }
 
   /** It acts within the delivery, since the answer to that is what `revoke` waits for. */

@@ -4,6 +4,7 @@ import { Connection } from '../../transports/ws/connection.ts'
 import { adapterKey, durables, type Ticket } from '../../transports/ws/durable.ts'
 import type { Feeds } from '../subscriptions/feeds.ts'
 import { unpark } from '../subscriptions/unpark.ts'
+import { stubOf } from '../topics/listener.ts'
 import type { AttachmentStore, Saved } from './attachment.ts'
 import type { Refusal } from './placement.ts'
 import { type WatchHost, watching } from './watching.ts'
@@ -100,8 +101,10 @@ export class DurableConnection {
     this.#watches = saved.watches
     const isUnwatched = saved.watches && !watching.restore?.(this.#connection, this.#host, env, saved.watches)
     for (const stream of saved.streams) this.#connection.calls.restore(stream, unpark(stream, env, feeds))
+    // Keys give up a socket object that is no longer bound, so it would miss their events and revocations.
+    const isUnbound = (saved.streams.length || saved.watches) && !stubOf(env, this.#host.self)
     // The client would wait for ever on the calls that were lost. Closing fails them, and resumes its streams.
-    if (saved.busy || isUnwatched) this.#connection.close(1012, 'The server restarted')
+    if (saved.busy || isUnwatched || isUnbound) this.#connection.close(1012, 'The server restarted')
   }
 
   receive(data: string | ArrayBuffer): void {
