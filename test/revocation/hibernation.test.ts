@@ -87,6 +87,7 @@ describe('from what is stored', () => {
   test.for([
     ['watch the app no longer defines', (saved) => saved.watches[0].topic],
     ['own object is no longer bound', (saved) => saved],
+    ['own object is no longer bound, with only a stream,', (saved) => Object.assign(saved, { watches: undefined })],
   ])('a connection whose %s is closed', async ([, partOf]) => {
     const { sockets, stream, key } = await seeded(({ saved }) => {
       partOf(saved).binding = 'FORMER'

@@ -4,8 +4,8 @@ import type { Message } from '../message.ts'
 import { type Attached, readManifest, writeManifest } from './attached.ts'
 
 /** The first byte of a frame. No UTF-8 starts with one of these, so a binary frame of text is still read as text. */
-export const WHOLE = 0xf8
-export const PIECE = 0xf9
+const WHOLE = 0xf8
+const PIECE = 0xf9
 export const DROP = 0xfa
 export const ACK = 0xfb
 
