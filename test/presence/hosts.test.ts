@@ -121,9 +121,10 @@ test('members and their values outlast the death of the whole process', async ()
 
 test('the members of a socket object that is no longer bound go at one check', async () => {
   const { key, eve } = await withEve('watchful')
-  await key.join(DURABLE, 'ann')
+  const ann = await key.join(DURABLE, 'ann')
   await eve.shows(only('eve', 'ann'))
-  keepOut()
+  // Only the seat names the former binding. An object that heard of its member's leave would join anew.
+  await ann.host.call('fail', { what: 'deliver', count: 1e6 })
   const [name, seat] = Object.entries((await key.object.stored()).kv).find(([, { id }]) => id === 'ann')
   await key.object.call('store', { kv: { [name]: { ...seat, host: { ...seat.host, binding: 'FORMER' } } } })
   await key.object.call('reset')
