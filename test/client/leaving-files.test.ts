@@ -6,11 +6,12 @@ import * as z from 'zod'
 import { rpc } from '../support/dispatch.ts'
 import { startNode } from '../support/node.ts'
 
-async function connect(options) {
+async function connect(options, isHeldUp = () => false) {
   const stored = []
   const router = createRouter({
     ping: rpc.procedure({ handler: () => 'pong' }),
     wait: rpc.procedure({ handler: () => new Promise(() => {}) }),
+    measure: rpc.procedure({ params: z.string(), handler: ({ params }) => params.length }),
     store: rpc.procedure({ params: z.instanceof(Blob), handler: ({ params }) => void stored.push(params.size) }),
   })
   const server = await startNode(router, options)
@@ -22,6 +23,12 @@ async function connect(options) {
       constructor(url) {
         super(url)
         sockets.push(this)
+      }
+
+      send(frame) {
+        // As on a slow link, nothing passes a frame that is still on its way.
+        this.isStuck ||= isHeldUp(frame, sockets.indexOf(this))
+        if (!this.isStuck) super.send(frame)
       }
     },
   })
@@ -63,4 +70,25 @@ test('the calls behind a file that is sent again go on when it is cancelled', as
   await expect(storing).rejects.toMatchObject({ name: 'AbortError' })
   expect(await pings).toEqual(Array(5).fill('pong'))
   expect(stored).toEqual([])
+})
+
+const isLarge = (frame) => frame.length > 1000
+
+test.each([
+  ['store', blobOf(1_000_000)],
+  ['measure', 'x'.repeat(1_000_000)],
+])('%s fails when no socket lives long enough to send it, and the calls behind it go on', async (name, params) => {
+  const { client, stored } = await connect({ retireAfter: { ms: 300 } }, isLarge)
+  const [outcome, pongs] = await Promise.all([client[name].$safe(params), pingFiveTimes(client)])
+  expect(outcome.error).toMatchObject({ code: 408, message: expect.stringMatching(`${name}.*retireAfter.ms`) })
+  expect(pongs).toEqual(Array(5).fill('pong'))
+  expect(await client.ping()).toBe('pong')
+  expect(stored).toEqual([])
+})
+
+test('files that outlast one socket arrive on the next', async () => {
+  const isHeldUp = (frame, socket) => socket === 0 && isLarge(frame)
+  const { client, stored } = await connect({ retireAfter: { ms: 1000 } }, isHeldUp)
+  await Promise.all([client.store(blobOf(100_000)), client.store(blobOf(100_001))])
+  expect(stored).toEqual([100_000, 100_001])
 })

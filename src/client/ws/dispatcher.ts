@@ -1,4 +1,4 @@
-import type { RpcError } from '../../messages/error.ts'
+import { RpcError } from '../../messages/error.ts'
 import { checkHeader, VOUCHED } from '../../messages/headers.ts'
 import type { Exchange } from '../../messages/message.ts'
 import type { Warn } from '../callbacks.ts'
@@ -6,6 +6,9 @@ import type { ClientRequest, Dispatcher, Receiver } from '../dispatcher.ts'
 import type { ClientOptions, Status } from '../options.ts'
 import { backoffOf, LEAST_AGE, STEADY, type Timer } from '../timing.ts'
 import { type Handover, Link, type LinkOwner, type Ticket } from './link.ts'
+
+/** How many sockets a call may outlive on its way. It may have started late on one, or met a stall. */
+const MOST_OUTLIVED = 3
 
 export interface WsOwner {
   /** Whether any call or stream wants the socket. */
@@ -108,8 +111,9 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
   }
 
   retired(link: Link, { cause, untaken, tookCalls }: Handover): void {
-    const state = this.#state
     this.#queue = new Set([...untaken, ...this.#queue])
+    if (cause === 'age' && untaken[0]) this.#noteOutlived(untaken[0])
+    const state = this.#state
     if (state.name === 'open' && state.link === link) {
       // Streams that use a socket up by opening would do the same to the next, so they stay, and the next is not hurried.
       if (tookCalls || performance.now() - state.since >= (cause === 'age' ? LEAST_AGE : STEADY)) {
@@ -121,6 +125,15 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
     }
     if (this.#state.name === 'idle') this.#connectWhenDue('reconnecting')
     else this.freed()
+  }
+
+  /** A call that takes longer to send than a socket lives would start over for ever, and hold up the calls behind it. */
+  #noteOutlived(ticket: Ticket): void {
+    ticket.outlived = (ticket.outlived ?? 0) + 1
+    if (ticket.outlived < MOST_OUTLIVED) return
+    this.#queue.delete(ticket)
+    const text = `${ticket.request.procedure} takes longer to send than the server's retireAfter.ms: raise that, or use HTTP`
+    ticket.receiver.error(new RpcError(408, text))
   }
 
   #backOff(state: State): void {

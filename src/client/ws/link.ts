@@ -33,6 +33,8 @@ export interface Ticket {
   position: number
   /** Whether a retired link has given it back. */
   wasUntaken?: boolean
+  /** How many sockets were retired for their age while it was the next to arrive. */
+  outlived?: number
 }
 
 /** What a link knows when its server retires it. */
