@@ -1,32 +1,9 @@
+import { stepsToBind, type Wanted } from './set-up.ts'
+
 /** The names under which `Env` has a Durable Object namespace. */
 export type BindingOf<Env> = {
   [Name in keyof Env & string]: NonNullable<Env[Name]> extends { idFromName: unknown } ? Name : never
 }[keyof Env & string]
-
-/** The class that a binding should have, for the message that says how to add it. */
-export interface Wanted {
-  /** As a sentence names it. */
-  what: string
-  className: string
-  /** The line of the Worker that exports it. */
-  code: string
-}
-
-export function linesToAdd(binding: string, { className, code }: Wanted): string {
-  return `
-
-// In the Worker's main module
-${code}
-
-# In wrangler.toml
-[[durable_objects.bindings]]
-name = "${binding}"
-class_name = "${className}"
-
-[[migrations]]
-tag = "add-${className}"
-new_sqlite_classes = ["${className}"]`
-}
 
 /** The Durable Object namespace that `env` has under `binding`. */
 export function namespaceOf(env: unknown, binding: string, wanted: Wanted): DurableObjectNamespace {
@@ -34,7 +11,7 @@ export function namespaceOf(env: unknown, binding: string, wanted: Wanted): Dura
   if (typeof namespace?.idFromName === 'function') return namespace
   throw new TypeError(
     `There is no Durable Object binding "${binding}". Export ${wanted.what} from the Worker, and list it in the ` +
-      `wrangler configuration under durable_objects.bindings and new_sqlite_classes:${linesToAdd(binding, wanted)}`,
+      `wrangler configuration under durable_objects.bindings.${stepsToBind(binding, wanted)}`,
   )
 }
 

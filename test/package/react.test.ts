@@ -69,12 +69,16 @@ test("it passes its type check, in which the page has the router's types and eac
   const wrongCall = "client.send({ room: 'a', name: 'b', text: 1 })"
   edit('page/api.ts', 'export const queries', `${refused(wrongCall, 'new WebSocketPair()')}$&`)
   edit('worker/router.ts', 'const Room', `${refused('document.title', "type Missing = Env['MISSING']")}$&`)
+  const bare = "export const bare = defineRoom<Env>()({ name: 'bare', binding: 'CHATS', event: Change })"
+  edit('worker/chat.ts', 'export const Member', `${bare}\n$&`)
   await run(project, ['npm', 'run', 'typecheck'])
 })
 
 test('it builds, and bundles for a deploy, with no server code in the page', async () => {
   expect(await run(project, ['npm', 'run', 'deploy', '--', '--dry-run'])).toMatch(/Total Upload.*env\.CHATS/s)
   expect(existsSync(join(project, 'dist/client/index.html'))).toBe(true)
+  const built = JSON.parse(readFileSync(join(project, 'dist/chat/wrangler.json'), 'utf8'))
+  expect(built.durable_objects.code_update_strategy).toEqual({ mode: 'immediate' })
   const assets = join(project, 'dist/client/assets')
   const page = readdirSync(assets).map((name) => readFileSync(join(assets, name), 'utf8'))
   expect(page.join()).toContain('ARRIRPC')

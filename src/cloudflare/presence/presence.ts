@@ -14,6 +14,7 @@ import type { Roster } from './members.ts'
 import { askKey, definitions, presencePart } from './requests.ts'
 import { SeatReader } from './seat-reader.ts'
 
+/** The options of `definePresence`. */
 export interface PresenceOptions<S extends Schema = Schema, Binding extends string = string>
   extends Omit<TopicOptions<S, Binding>, 'event' | 'retain'> {
   /** What the others see of a member. */

@@ -2,7 +2,8 @@ import type { Input, Schema } from '../../schema/standard.ts'
 import type { SubscribeOptions, Subscription } from '../subscriptions/subscription.ts'
 import type { TopicOptions } from '../topics/family.ts'
 
-interface RoomSql extends SqlStorage {
+/** A room's database. Its rows have any type, unless a query names one. */
+export interface RoomSql extends SqlStorage {
   // biome-ignore lint/suspicious/noExplicitAny: rows are as the query makes them, and events are checked by their schema
   exec<Row extends Record<string, SqlStorageValue> = any>(query: string, ...bindings: unknown[]): SqlStorageCursor<Row>
 }
@@ -16,6 +17,7 @@ export interface RoomContext<Env = unknown> {
   readonly storage: DurableObjectStorage
 }
 
+/** The options of `start`. */
 export interface StartOptions {
   /** Milliseconds to wait before it runs. */
   delay?: number | undefined
@@ -74,8 +76,10 @@ type Literals = '' | 0 | boolean | Literals[] | { [key: string]: Literals }
  */
 type Part<S> = NoInfer<Input<S>> | ([S] extends [never] ? Literals : never)
 
+/** What the `actions` of a room must fit. */
 export type ActionsFor<Context> = Record<string, (context: Context, ...args: never[]) => NoPromise>
 
+/** The options of `defineRoom`. */
 export interface RoomOptions<
   S extends Schema = Schema,
   Env = unknown,

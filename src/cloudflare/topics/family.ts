@@ -3,11 +3,13 @@ import { revive } from '../../messages/hint.ts'
 import { exceedsBytes } from '../../messages/text.ts'
 import type { Schema } from '../../schema/standard.ts'
 import { createWriter, type Written } from '../../schema/values/writer.ts'
-import type { Place, Wanted } from '../binding.ts'
+import type { Place } from '../binding.ts'
+import type { Wanted } from '../set-up.ts'
 import type { Retention } from './log.ts'
 
 type ForKey<T> = T | ((key: string) => T)
 
+/** The options of `defineTopic`. */
 export interface TopicOptions<S extends Schema = Schema, Binding extends string = string> {
   /** Part of the name under which its events are stored, so changing it starts empty logs. */
   name: string

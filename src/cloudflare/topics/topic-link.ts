@@ -1,7 +1,8 @@
 import { Interruption } from '../../router/source.ts'
 import { expectFlag } from '../../transports/compatibility.ts'
 import { answerClose } from '../../transports/ws/worker-socket.ts'
-import { linesToAdd, namespaceOf, objectAt, type Wanted } from '../binding.ts'
+import { namespaceOf, objectAt } from '../binding.ts'
+import { stepsToAdd, type Wanted } from '../set-up.ts'
 import { RequestDepth } from './depth.ts'
 import { familyAt, type TopicAddress } from './family.ts'
 import type { Entry, Extent } from './log.ts'
@@ -57,7 +58,8 @@ export async function request<T, Target = TopicObject>(
     if (!/RPC receiver does not implement|does not support RPC/.test((cause as Error | undefined)?.message ?? '')) {
       throw cause
     }
-    throw new TypeError(`The binding "${binding}" is not ${wanted.what}:${linesToAdd(binding, wanted)}`, { cause })
+    const fix = `Give it class_name = "${wanted.className}".${stepsToAdd(wanted)}`
+    throw new TypeError(`The binding "${binding}" is not ${wanted.what}. ${fix}`, { cause })
   }
 }
 
