@@ -1,5 +1,6 @@
-// Copies what test/released needs from a built checkout of a release: node scripts/freeze-release.ts <checkout>
-import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+// Adds a release to test/released, from a built checkout of it: npm run freeze -- <checkout>
+import { execFileSync } from 'node:child_process'
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join, relative, resolve } from 'node:path'
 import { build } from 'esbuild'
 import { entryPointsOf, ROOT, withProject } from './api/declarations.ts'
@@ -12,22 +13,44 @@ const checkout = resolve(process.argv[2])
 const dist = join(checkout, 'dist')
 const { version, type, exports } = JSON.parse(readFileSync(join(checkout, 'package.json'), 'utf8'))
 
-const roots = [...entryPointsOf(checkout, dist).values()]
-const reached = withProject(roots, new Map(), ({ program }) => program.getSourceFileNames())
-rmSync(FROZEN, { recursive: true, force: true })
-for (const file of reached.filter((file) => file.startsWith(dist))) {
-  cpSync(file, join(FROZEN, 'types', relative(dist, file)))
-}
-writeFileSync(join(FROZEN, 'package.json'), `${JSON.stringify({ version, type, exports }, null, 2)}\n`)
+const git = (...args: string[]): string => execFileSync('git', args, { cwd: checkout, encoding: 'utf8' }).trim()
 
-for (const [name, entries] of Object.entries(BUNDLES)) {
-  const contents = entries.map((entry) => `export * from '${exports[entry].default}'`).join('\n')
-  await build({
-    stdin: { contents, resolveDir: checkout },
-    outfile: join(FROZEN, `${name}.js`),
-    bundle: true,
-    minify: true,
-    format: 'esm',
-    packages: 'external',
-  })
+function copyTypes(folder: string): void {
+  const roots = [...entryPointsOf(checkout, dist).values()]
+  const reached = withProject(roots, new Map(), ({ program }) => program.getSourceFileNames())
+  for (const file of reached.filter((file) => file.startsWith(dist))) {
+    cpSync(file, join(folder, 'types', relative(dist, file)))
+  }
 }
+
+async function bundle(folder: string): Promise<void> {
+  for (const [name, entries] of Object.entries(BUNDLES)) {
+    const contents = entries.map((entry) => `export * from '${exports[entry].default}'`).join('\n')
+    await build({
+      stdin: { contents, resolveDir: checkout },
+      outfile: join(folder, `${name}.js`),
+      bundle: true,
+      minify: true,
+      format: 'esm',
+      packages: 'external',
+    })
+  }
+}
+
+const gitHead = git('rev-parse', 'HEAD')
+const commit = gitHead.slice(0, 7)
+const earlier = readdirSync(FROZEN)
+if (earlier.some((name) => name.endsWith(`-${commit}`))) throw new Error(`${commit} is frozen already`)
+if (git('status', '--porcelain', '--untracked-files=no')) throw new Error(`${checkout} differs from ${commit}`)
+
+const folder = join(FROZEN, `${earlier.length + 1}-${commit}`)
+try {
+  await bundle(folder)
+  copyTypes(folder)
+  writeFileSync(join(folder, 'package.json'), `${JSON.stringify({ version, gitHead, type, exports }, null, 2)}\n`)
+  execFileSync(process.execPath, [join(ROOT, 'test/released/capture.ts'), checkout], { stdio: 'inherit' })
+} catch (error) {
+  rmSync(folder, { recursive: true, force: true })
+  throw error
+}
+console.log(`Wrote ${relative(ROOT, folder)}`)

@@ -1,29 +1,33 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { SymbolFlags } from 'typescript/sync'
-import { beforeAll, expect, test } from 'vitest'
+import { beforeAll, describe, expect, test } from 'vitest'
 import { emitDeclarations, entryPointsOf, exportsOf, ROOT, TODAY, withProject } from '../../scripts/api/declarations.ts'
 import { createComparer, GIVEN, RECEIVED } from './compare-types.ts'
+import { FIRST_RELEASE, RELEASES, suitesOf } from './releases.ts'
 
-const FROZEN = join(ROOT, 'test/released/frozen')
-const USES = readFileSync(join(ROOT, 'test/released/uses.ts'), 'utf8')
+/** A version of the package: its entry points, and the folder of its declarations. */
+const versionAt = (folder, types) => ({ entries: entryPointsOf(folder, types), types })
+const versionOf = ({ folder }) => versionAt(folder, join(folder, 'types'))
 
-/** A version of the package: its entry points, and the path of a copy of uses.ts that imports from them. */
-const versionAt = (folder, types) => ({ entries: entryPointsOf(folder, types), uses: join(types, 'uses.ts') })
-const released = versionAt(FROZEN, join(FROZEN, 'types'))
+const usesOf = (suite) => readFileSync(join(suite.folder, 'uses.ts'), 'utf8')
+const pathOfUses = ({ since }, { types }) => join(types, `uses-${since}.ts`)
 
-function usesOf({ entries }) {
-  return USES.replace(/'(edgemux[\w/]*)'/g, (_, entry) =>
-    JSON.stringify(entries.get(entry)?.replace(/d\.ts$/, 'js') ?? ''),
-  )
+/** The path and the text of a copy of a suite's uses.ts that imports from `version`. */
+function copyOfUses(suite, version) {
+  const specifierOf = (_, entry) => JSON.stringify(version.entries.get(entry)?.replace(/d\.ts$/, 'js') ?? '')
+  return [pathOfUses(suite, version), usesOf(suite).replace(/'(edgemux[\w/]*)'/g, specifierOf)]
 }
 
-/** What a program written against the release would trip over in `later`, whose declarations are `files`. */
-function breaksIn(later, files) {
-  const copies = [released, later].map((version) => [version.uses, usesOf(version)])
-  return withProject([released.uses, later.uses], new Map([...files, ...copies]), (project) => {
+/** What a program written against a release would trip over in `later`, whose declarations are `files`. */
+function breaksIn(release, later, files) {
+  const released = versionOf(release)
+  const suites = suitesOf(release)
+  const copies = new Map([released, later].flatMap((version) => suites.map((suite) => copyOfUses(suite, version))))
+  const roots = [...copies.keys(), ...released.entries.values(), ...later.entries.values()]
+  return withProject(roots, new Map([...files, ...copies]), (project) => {
     const { checker, program } = project
-    const errors = program.getSemanticDiagnostics([released.uses, later.uses]).map(({ text }) => text)
+    const errors = program.getSemanticDiagnostics([...copies.keys()]).map(({ text }) => text)
     if (errors.length) return errors
 
     const compare = createComparer(project)
@@ -37,10 +41,13 @@ function breaksIn(later, files) {
         return breaks.map((text) => `${entry}: ${name}${text}`)
       })
     })
-    const ofUses = Object.entries({ Given: GIVEN, Received: RECEIVED }).flatMap(([name, flow]) => {
-      const typeIn = ({ uses }) => checker.getDeclaredTypeOfSymbol(exportsOf(project, uses).get(name))
-      return compare(typeIn(released), typeIn(later), flow).map((text) => name + text)
-    })
+    const ofUses = suites.flatMap((suite) =>
+      Object.entries({ Given: GIVEN, Received: RECEIVED }).flatMap(([name, flow]) => {
+        const typeIn = (version) =>
+          checker.getDeclaredTypeOfSymbol(exportsOf(project, pathOfUses(suite, version)).get(name))
+        return compare(typeIn(released), typeIn(later), flow).map((text) => name + text)
+      }),
+    )
     return [...ofExports, ...ofUses]
   })
 }
@@ -50,13 +57,29 @@ beforeAll(() => {
   today = emitDeclarations()
 })
 
-test("today's types accept what the released ones did", () => {
-  expect(breaksIn(versionAt(ROOT, TODAY), today)).toEqual([])
+describe.for(RELEASES)('$commit', (release) => {
+  test("today's types accept what its types did", () => {
+    expect(breaksIn(release, versionAt(ROOT, TODAY), today)).toEqual([])
+  })
+
+  test('every type that it exports is named in a uses.ts', () => {
+    const { entries } = versionOf(release)
+    const named = new Set(suitesOf(release).flatMap((suite) => usesOf(suite).match(/\b\w+\.\w+/g)))
+    const types = withProject([...entries.values()], new Map(), (project) =>
+      [...entries].flatMap(([entry, file]) =>
+        [...exportsOf(project, file)]
+          .filter(([, { flags }]) => !(flags & SymbolFlags.Value))
+          .map(([name]) => `${entry.split('/')[1] ?? 'core'}.${name}`),
+      ),
+    )
+    expect(types).toContain('client.ClientOptions')
+    expect(types.filter((name) => !named.has(name))).toEqual([])
+  })
 })
 
-/** The breaks in a copy of the released declarations with the given edits. */
-function breaksAfter(edits) {
-  const types = join(FROZEN, 'types')
+/** The breaks in a copy of a release's declarations with the given edits. */
+function breaksAfter(edits, release = FIRST_RELEASE) {
+  const { types } = versionOf(release)
   const paths = readdirSync(types, { recursive: true }).filter((path) => path.endsWith('.d.ts'))
   const files = new Map(paths.map((path) => [join(TODAY, path), readFileSync(join(types, path), 'utf8')]))
   for (const [module, from, to] of edits) {
@@ -64,7 +87,7 @@ function breaksAfter(edits) {
     expect(files.get(path)).toContain(from)
     files.set(path, files.get(path).replace(from, to))
   }
-  return breaksIn(versionAt(FROZEN, TODAY), files)
+  return breaksIn(release, versionAt(release.folder, TODAY), files)
 }
 
 test('the comparison lets additions pass', () => {

@@ -1,25 +1,21 @@
-// Writes a new folder of samples: node test/released/capture.ts <folder's name> [--released]
+// The last step of scripts/freeze-release.ts: node test/released/capture.ts <checkout>
+// It writes the samples of the newest frozen release, from that release's own code.
 import { mkdirSync, writeFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
 import { join } from 'node:path'
-import { parseArgs } from 'node:util'
-import { LATER_SCENARIOS, makeSample, SCENARIOS } from './scenarios.ts'
-import { AS_RELEASED, startLaterServer, startServer } from './servers.ts'
-import { siteOn } from './site.ts'
+import { recordExamples } from './examples.ts'
+import { RELEASES, suitesOf } from './releases.ts'
+import { makeSamples } from './samples.ts'
 
-const { values, positionals } = parseArgs({ options: { released: { type: 'boolean' } }, allowPositionals: true })
-if (positionals.length !== 1) throw new Error('Name the new folder of samples, such as v2')
-const folder = join(import.meta.dirname, 'samples', positionals[0])
+const release = RELEASES.at(-1)
+const write = (path, json) => writeFileSync(join(release.folder, path), `${JSON.stringify(json, null, 2)}\n`)
 // This throws if the folder is there, so that no sample is ever written over.
-mkdirSync(folder)
+mkdirSync(join(release.folder, 'samples'))
 
-const isLater = positionals[0].startsWith('later-')
-const server = await (isLater ? startLaterServer() : startServer(values.released ? AS_RELEASED : {}))
-try {
-  for (const [name, scenario] of Object.entries(isLater ? LATER_SCENARIOS : SCENARIOS)) {
-    const site = siteOn(server, name, scenario.topic)
-    writeFileSync(join(folder, `${name}.json`), `${JSON.stringify(await makeSample(site, scenario), null, 2)}\n`)
-    site.close()
-  }
-} finally {
-  await server.stop()
+for (const suite of suitesOf(release)) {
+  for (const [name, sample] of await makeSamples(suite, release)) write(`samples/${name}.json`, sample)
 }
+
+const fromCheckout = createRequire(join(process.argv[2], 'package.json'))
+const entries = ['edgemux', 'edgemux/client', 'edgemux/describe'].map((entry) => fromCheckout(entry))
+write('examples.json', await recordExamples(Object.assign({}, ...entries)))

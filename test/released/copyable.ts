@@ -18,9 +18,11 @@ export const copyable = (Base) =>
       })
     }
 
-    load(dump) {
+    async load(dump) {
       const { kv, tables, attachments } = untag(dump)
       const { storage } = this.ctx
+      // Whatever today's code has stored on starting is no part of the sample.
+      await storage.deleteAll()
       for (const [key, value] of Object.entries(kv)) storage.kv.put(key, value)
       for (const { name, sql, rows } of tables) {
         // SQLite makes its own table of counters, and fills it as rows go in.

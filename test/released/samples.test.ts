@@ -1,56 +1,51 @@
-import { readdirSync, readFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
-import { LATER_SCENARIOS, makeSample, SCENARIOS } from './scenarios.ts'
-import { startLaterServer, startServer } from './servers.ts'
+import { RELEASES, SUITES } from './releases.ts'
+import { loadSample, makeSamples, scenariosOf } from './samples.ts'
+import { startServer } from './servers.ts'
 import { siteOn } from './site.ts'
 
-const SAMPLES = join(import.meta.dirname, 'samples')
-const namesIn = (folder) => readdirSync(join(SAMPLES, folder)).map((file) => basename(file, '.json'))
-const textOf = (folder, name) => readFileSync(join(SAMPLES, folder, `${name}.json`), 'utf8')
+const suites = await Promise.all(SUITES.map(async (suite) => ({ ...suite, scenarios: await scenariosOf(suite) })))
+const pathOf = (release, name) => join(release.folder, 'samples', `${name}.json`)
 
-/** Leaves the site's objects asleep, holding the sample. */
-async function load(site, text) {
-  // A listener names its socket object by an id, which another version of workerd may derive otherwise.
-  const { topic, sockets } = JSON.parse(text.replaceAll(JSON.parse(text).socketObjectId, await site.sockets.id()))
-  if (sockets.attachments.length) await site.connect()
-  await site.sockets.call('load', sockets)
-  await site.topic.call('load', topic)
-  await Promise.all([site.sockets.evict(), site.topic.evict()])
-  if (topic.alarm) await site.topic.call('setAlarm', topic.alarm)
-}
-
-describe.for(readdirSync(SAMPLES))("today's code goes on from the %s sample", (folder) => {
-  const isLater = folder.startsWith('later-')
-  const scenarios = isLater ? LATER_SCENARIOS : SCENARIOS
+/** Has today's code go on from the samples that `read` gives, by their names. */
+function testOpening({ since, scenarios }, names, read) {
   let server
   beforeAll(async () => {
-    server = await (isLater ? startLaterServer() : startServer())
+    server = await startServer({ since, bindings: { OPENS_SAMPLES: true } })
   })
   afterAll(() => server.stop())
 
-  test.for(namesIn(folder))('%s', async (name) => {
-    const site = siteOn(server, name, scenarios[name].topic)
+  test.for(names)('%s', async (name) => {
+    const site = siteOn(server, name, scenarios[name])
     onTestFinished(site.close)
-    await load(site, textOf(folder, name))
+    await loadSample(site, read(name))
     await scenarios[name].check(site)
   })
-})
+}
 
-test.for([
-  ['connection-spilled', SCENARIOS, startServer],
-  ['log-closed', LATER_SCENARIOS, startLaterServer],
-  ['room-stream-within-a-snapshot', LATER_SCENARIOS, startLaterServer],
-  ['presence-past-a-checkpoint', LATER_SCENARIOS, startLaterServer],
-])("there are samples of the versions that today's code writes for %s", async ([name, scenarios, start]) => {
-  const server = await start()
-  const site = siteOn(server, name, scenarios[name].topic)
-  onTestFinished(() => {
-    site.close()
-    return server.stop()
+for (const release of RELEASES) {
+  describe(`today's code goes on from what ${release.commit} stored`, () => {
+    test('every sample has a scenario that opens it', () => {
+      const names = readdirSync(join(release.folder, 'samples')).map((file) => basename(file, '.json'))
+      expect(names).not.toEqual([])
+      expect(names.filter((name) => !suites.some(({ scenarios }) => name in scenarios))).toEqual([])
+    })
+
+    for (const suite of suites) {
+      const names = Object.keys(suite.scenarios).filter((name) => existsSync(pathOf(release, name)))
+      const read = (name) => JSON.parse(readFileSync(pathOf(release, name), 'utf8'))
+      if (names.length) describe(`in suite ${suite.since}`, () => testOpening(suite, names, read))
+    }
   })
-  const versionsIn = (text) => Array.from(text.matchAll(/"version": ?(\d+)/g), ([, version]) => version)
-  const written = versionsIn(JSON.stringify(await makeSample(site, scenarios[name])))
-  const folders = readdirSync(SAMPLES).filter((folder) => namesIn(folder).includes(name))
-  expect(folders.map((folder) => versionsIn(textOf(folder, name)))).toContainEqual(written)
+}
+
+// So a scenario is tried before it has a sample, and the next release can be frozen.
+describe.for(suites)("today's code goes on from what it stores itself, in suite $since", (suite) => {
+  let samples
+  beforeAll(async () => {
+    samples = await makeSamples(suite)
+  })
+  testOpening(suite, Object.keys(suite.scenarios), (name) => samples.get(name))
 })

@@ -1,16 +1,15 @@
 import { startWorker } from '../support/workerd.ts'
 
-const SERVER_ENTRIES = ['edgemux', 'edgemux/http', 'edgemux/ws', 'edgemux/cloudflare']
-export const AS_RELEASED = Object.fromEntries(
-  SERVER_ENTRIES.map((entry) => [entry, './test/released/frozen/server.js']),
-)
+/** The class behind each binding. The first release has only the first two. */
+export const OBJECTS = { SOCKETS: 'Sockets', TOPICS: 'Topics', ROOMS: 'Rooms', REVOCATIONS: 'Revocations' }
 
-/** Runs worker.ts on today's source, or with `AS_RELEASED` on the release. */
-export const startServer = (alias = {}) =>
-  startWorker('test/released/worker.ts', { alias, objects: { SOCKETS: 'Sockets', TOPICS: 'Topics' } })
+/** Runs the Worker of the suite `since` on a release, or else on today's source. */
+export function startServer({ since = 1, release, bindings } = {}) {
+  const { SOCKETS, TOPICS } = OBJECTS
+  const objects = since === 1 ? { SOCKETS, TOPICS } : OBJECTS
+  return startWorker(`test/released/since-${since}/worker.ts`, { alias: release?.alias, objects, bindings })
+}
 
-/** Runs later-worker.ts, which has what the release lacks. */
-export const startLaterServer = () =>
-  startWorker('test/released/later-worker.ts', { objects: { SOCKETS: 'Sockets', TOPICS: 'Topics', ROOMS: 'Rooms' } })
-
-export { eventOf } from './event.ts'
+/** Takes an object out of memory, and leaves its sockets open. */
+export const evict = (server, binding, name) =>
+  server.miniflare.unsafeEvictDurableObject('app', OBJECTS[binding], { name, webSockets: 'hibernate' })

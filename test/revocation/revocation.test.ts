@@ -2,7 +2,7 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import WebSocket from 'ws'
 import { decodeMessage, encodeMessage } from '../../src/messages/index.ts'
 import { DURABLE, range, SSE, started, take, unique, WAYS, WORKER } from '../cloudflare/app.ts'
-import { createClient as createReleasedClient } from '../released/frozen/client.js'
+import { createClient as createReleasedClient } from '../released/frozen/1-b90aef6/client.js'
 import { openRawSocket } from '../support/raw-socket.ts'
 import { startRevocationApp } from './app.ts'
 

@@ -1,6 +1,7 @@
 import { createClient } from 'edgemux/client'
 import { describe, expect, onTestFinished, test } from 'vitest'
-import { AS_RELEASED, startServer } from '../../released/servers.ts'
+import { FIRST_RELEASE } from '../../released/releases.ts'
+import { startServer } from '../../released/servers.ts'
 import { drain, failureOf } from '../../support/outcomes.ts'
 import { openRawSocket } from '../../support/raw-socket.ts'
 import { startRelay } from '../../support/relay.ts'
@@ -229,7 +230,7 @@ describe.for(sockets)('bytes on $name', (target) => {
 })
 
 test('the released server is said to be too old for files', async () => {
-  const server = await startServer(AS_RELEASED)
+  const server = await startServer({ release: FIRST_RELEASE })
   const client = createClient({ baseUrl: `${server.origin}/rpc` })
   onTestFinished(() => Promise.all([client.$close(), server.stop()]))
   for (const transport of ['http', 'ws']) {

@@ -1,7 +1,8 @@
 import { createClient } from 'edgemux/client'
 import { decodeMessage, encodeMessage } from 'edgemux/messages'
 import { describe, expect, onTestFinished, test } from 'vitest'
-import { AS_RELEASED, startServer } from '../../released/servers.ts'
+import { FIRST_RELEASE } from '../../released/releases.ts'
+import { startServer } from '../../released/servers.ts'
 import { drain, failureOf } from '../../support/outcomes.ts'
 import { openRawSocket } from '../../support/raw-socket.ts'
 import { startRelay } from '../../support/relay.ts'
@@ -258,7 +259,7 @@ describe.for(targets.filter(({ name }) => name === 'HTTP in workerd'))('a client
 })
 
 test.for(['ws', 'durable'])('the released server is said to be too old, at /%s', async (path) => {
-  const server = await startServer(AS_RELEASED)
+  const server = await startServer({ release: FIRST_RELEASE })
   const client = createClient({ baseUrl: `${server.origin}/rpc`, wsConnectionUrl: `${server.origin}/rpc/${path}` })
   onTestFinished(() => Promise.all([client.$close(), server.stop()]))
   expect(await failureOf(client.echo.$open().result)).toMatchObject({
