@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs'
+import { existsSync, globSync, readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { SymbolFlags } from 'typescript/sync'
 import { beforeAll, describe, expect, test } from 'vitest'
@@ -77,9 +77,26 @@ describe.for(RELEASES)('$commit', (release) => {
   })
 })
 
+/** A type may come to allow more and to have more members, so what a program says is refused or equal need not stay so. */
+const lenient = (program) =>
+  program.replaceAll('@ts-expect-error', '@ts-ignore').replaceAll('.toEqualTypeOf<', '.toExtend<')
+
+const programsOf = ({ folder }) => join(folder, 'programs')
+
+test.for(RELEASES.filter((release) => existsSync(programsOf(release))))(
+  "the programs of $commit compile against today's source",
+  (release) => {
+    const paths = globSync(join(programsOf(release), '**/*.ts'))
+    const files = new Map(paths.map((path) => [path, lenient(readFileSync(path, 'utf8'))]))
+    const errors = withProject(paths, files, ({ program }) => program.getSemanticDiagnostics(paths))
+    expect(paths).not.toEqual([])
+    expect(errors.map(({ fileName, text }) => `${fileName}: ${text}`)).toEqual([])
+  },
+)
+
 /** The breaks in a copy of a release's declarations with the given edits. */
-function breaksAfter(edits, release = FIRST_RELEASE) {
-  const { types } = versionOf(release)
+function breaksAfter(edits) {
+  const { types } = versionOf(FIRST_RELEASE)
   const paths = readdirSync(types, { recursive: true }).filter((path) => path.endsWith('.d.ts'))
   const files = new Map(paths.map((path) => [join(TODAY, path), readFileSync(join(types, path), 'utf8')]))
   for (const [module, from, to] of edits) {
@@ -87,7 +104,7 @@ function breaksAfter(edits, release = FIRST_RELEASE) {
     expect(files.get(path)).toContain(from)
     files.set(path, files.get(path).replace(from, to))
   }
-  return breaksIn(release, versionAt(release.folder, TODAY), files)
+  return breaksIn(FIRST_RELEASE, versionAt(FIRST_RELEASE.folder, TODAY), files)
 }
 
 test('the comparison lets additions pass', () => {
