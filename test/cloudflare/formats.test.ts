@@ -1,4 +1,4 @@
-// Stored data outlives a deploy. These literals are version 1 for good: a change of format adds tests and edits none.
+// Stored data outlives a deploy. These literals keep their versions for good: a change of format adds tests and edits none.
 import { describe, expect, test } from 'vitest'
 import { DURABLE, SSE, startApp, started, take, unique } from './app.ts'
 
@@ -74,6 +74,21 @@ describe('a connection', () => {
     const before = await closes()
     client.$close()
     await expect.poll(closes).toHaveLength(before.length + 1)
+  })
+
+  test.each([
+    ['in a row', (streams) => [streams, []]],
+    ['in the attachment, and behind in a row', (streams) => [[{ ...streams[0], credit: 0 }], streams]],
+  ])('of version 4 goes on with a stream %s', async (_where, split) => {
+    const { sockets, stream } = await seeded(({ joins, busy, streams, ...ticket }) => {
+      const [older, recent] = split(streams)
+      return {
+        attachment: { version: 4, key, saved: { joins, busy, streams: recent } },
+        kv: { [key]: { version: 4, saved: ticket }, [`${key}/3`]: older },
+      }
+    })
+    expect(await stream.first).toBe(1)
+    expect(sockets).toHaveLength(1)
   })
 
   test.each([

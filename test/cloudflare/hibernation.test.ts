@@ -1,3 +1,4 @@
+import { decodeMessage } from 'edgemux/messages'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { openRawSocket } from '../support/raw-socket.ts'
 import { DURABLE, range, SSE, startApp, started, take, unique, WORKER } from './app.ts'
@@ -104,15 +105,38 @@ describe.each([
   })
 })
 
-test('more subscriptions than an attachment holds all survive', async () => {
-  const { client, sockets, key, object } = open()
-  const keys = range(0, 3).map((at) => `${key}${at}`.padEnd(500, '.'))
-  const streams = await Promise.all(range(0, 59).map((at) => started(client.watch.$stream({ key: keys[at % 4] }))))
-  expect(Object.keys((await object.stored()).kv)).toHaveLength(1)
-  await object.evict()
-  for (const [n, each] of keys.entries()) await app.http.publish({ key: each, event: { n } })
-  expect(await Promise.all(streams.map(({ first }) => first))).toEqual(range(0, 59).map((at) => at % 4))
-  expect(sockets).toHaveLength(1)
+test('more subscriptions than an attachment holds get each event once, as they come and go between evictions', async () => {
+  const [key, name] = [unique(), unique()]
+  const object = app.sockets(name)
+  const raw = await openRawSocket(app.url('durable', { object: name }))
+  onTestFinished(raw.close)
+  await raw.next()
+  const keyOf = (id) => `${key}${id % 5}`.padEnd(300, '.')
+  async function received(count) {
+    await expect.poll(() => raw.frames.length).toBeGreaterThanOrEqual(count)
+    return raw.frames.splice(0).map(decodeMessage)
+  }
+
+  const open = new Set()
+  const heads = new Map()
+  for (let round = 0; round < 8; round++) {
+    const [added, ended] = [range(round * 40, round * 40 + 39), [...open].filter((id) => id % 7 === round)]
+    for (const id of ended) raw.send(`ARRIRPC/0.0.8 watch CLOSE\nreq-id: ${id}\n\n`)
+    for (const id of added) raw.send(`ARRIRPC/0.0.8 watch\nreq-id: ${id}\n\n${JSON.stringify({ key: keyOf(id) })}`)
+    for (const id of ended) open.delete(id)
+    for (const id of added) open.add(id)
+    await received(added.length)
+    for (const each of [keyOf(round), keyOf(round + 1)]) {
+      await object.evict()
+      heads.set(each, await app.http.publish({ key: each, event: { n: round } }))
+      const expected = [...open].filter((id) => keyOf(id) === each).map((id) => `${id} ${heads.get(each)}`)
+      const events = await received(expected.length)
+      expect(events.map(({ id, headers }) => `${id} ${headers['event-id']}`).sort()).toEqual(expected.sort())
+    }
+  }
+  expect(Object.keys((await object.stored()).kv).length).toBeGreaterThan(5)
+  raw.close()
+  await expect.poll(async () => (await object.stored()).kv).toEqual({})
 })
 
 test('a reader that is out of credit gets nothing more until it grants some, and then all that it missed', async () => {
@@ -175,13 +199,17 @@ test.each([0, 1])('a stream that cannot be restored leaves a neighbour on its to
   expect([await whole.first, ...(await take(whole, 1))]).toEqual([1, 2])
 })
 
-test('the state of a socket that was lost in a reset is deleted at the next upgrade', async () => {
+test('the state of a socket that was lost in a reset is deleted at the next upgrade, and that of an open one is not', async () => {
   const { client, name, object } = open({ padding: LARGE })
   await client.whoAmI()
   const [lost] = Object.keys((await object.stored()).kv)
+  await object.call('store', { kv: { [`${lost}/0`]: [] } })
   await object.call('reset')
-  await open({ object: name, padding: LARGE }).client.whoAmI()
+  const next = open({ object: name, padding: LARGE })
+  await Promise.all(range(1, 20).map(() => started(next.client.watch.$stream({ key: next.key.padEnd(1000, '.') }))))
   const kept = Object.keys((await object.stored()).kv)
-  expect(kept).toHaveLength(1)
-  expect(kept).not.toContain(lost)
+  expect(kept).toEqual([expect.not.stringContaining(lost), `${kept[0]}/0`])
+  await object.evict()
+  await open({ object: name }).client.whoAmI()
+  expect(Object.keys((await object.stored()).kv)).toEqual(kept)
 })

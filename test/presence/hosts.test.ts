@@ -38,6 +38,17 @@ test('a member whose leave was lost goes, and its neighbour stays', async () => 
   expect(eve.sawLeave('eve')).toBe(false)
 })
 
+test('a member goes in its own time, though a stream that ended earlier has a longer grace', async () => {
+  const { key, eve } = await withEve('prompt')
+  const ann = await key.join(DURABLE, 'ann')
+  await eve.shows(only('eve', 'ann'))
+  const earlier = { id: 'eve', since: 0, until: Date.now() + 3_600_000 }
+  await key.object.call('store', { kv: { 'edgemux:seat:earlier': earlier } })
+  await key.object.evict()
+  await ann.close()
+  await eve.shows(only('eve'))
+})
+
 test('one check that fails drops no one, and a live member whom two have dropped comes back', async () => {
   const { key, eve } = await withEve('watchful')
   const ann = await key.join(DURABLE, 'ann')

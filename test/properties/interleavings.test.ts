@@ -146,7 +146,7 @@ test('calls, cancels, drops and resumes in any order leave nothing behind on eit
     }
     expect(world.runs).toEqual([...new Set(world.runs)])
     expect([world.held.size, world.sources]).toEqual([0, 0])
-    for (const { server } of world.links) expect(server.calls.survey().busy).toBe(false)
+    for (const { server } of world.links) expect(server.calls.size).toBe(0)
 
     // A client that still counted a call as under way would hold one of these back.
     const last = [-1, -2, -3].map((n) => world.client.hold(n, { transport: 'ws' }).catch(() => {}))

@@ -41,7 +41,7 @@ describe.each([
     const key = unique()
     const { client, signIn, object, sockets } = app.signIn(DURABLE, { padding, inContext: true })
     const stream = await started(client.watch.$stream({ key }))
-    expect((await object.stored()).attachments).toMatchObject([{ version: 3 }])
+    expect((await object.stored()).attachments).toMatchObject([{ version: padding ? 4 : 3 }])
     await object.evict()
     await client.whoAmI()
     expect([sockets.length, await app.keyObject(signIn).count('listen')]).toEqual([1, 1])
@@ -49,12 +49,12 @@ describe.each([
     await app.http.revoke({ key: signIn, thenPublish: key })
     await expect(stream.first).rejects.toMatchObject(SIGNED_OUT)
   })
+})
 
-  test('stays in version 1 while it has no watch', async () => {
-    const { client, object } = app.signIn(DURABLE, { padding })
-    await started(client.watchOpenly.$stream({ key: unique() }))
-    expect((await object.stored()).attachments).toMatchObject([{ version: 1 }])
-  })
+test('a connection stays in version 1 while it has no watch', async () => {
+  const { client, object } = app.signIn(DURABLE)
+  await started(client.watchOpenly.$stream({ key: unique() }))
+  expect((await object.stored()).attachments).toMatchObject([{ version: 1 }])
 })
 
 describe('from what is stored', () => {
@@ -167,6 +167,19 @@ test.for([
 
 describe('a key that no delivery cleans', () => {
   const EMPTY = { kv: {}, attachments: [], alarm: null }
+
+  test('keeps its alarm where it was when its one listener asks again after an eviction', async () => {
+    const name = unique()
+    const { client, signIn } = app.signIn(DURABLE, { object: name })
+    await client.whoAmI()
+    const object = app.keyObject(signIn)
+    const alarm = Date.now() + DAY
+    await object.call('store', { alarm })
+    await object.evict()
+    await app.connect(DURABLE, { query: { object: name }, headers: { token: `other.${signIn}` } }).client.whoAmI()
+    expect(await listenersOf(object)).toHaveLength(1)
+    expect((await object.stored()).alarm).toBe(alarm)
+  })
 
   test('drops a lost listener at its alarm, and leaves a live one undisturbed', async () => {
     const key = unique()

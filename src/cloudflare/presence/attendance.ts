@@ -129,14 +129,14 @@ export class Attendance implements Duty, MembersOwner {
   }
 
   due(): number | undefined {
-    let due = this.#header?.checkAt
-    for (const { until } of this.#seats.ended.values()) due = Math.min(due as number, until as number)
-    return due
+    const [first] = this.#seats.ended.values()
+    const checkAt = this.#header?.checkAt
+    return first ? Math.min(checkAt as number, first.until as number) : checkAt
   }
 
   run(): void {
-    for (const [name, { id, until }] of [...this.#seats.ended]) {
-      if ((until as number) > Date.now()) continue
+    for (const [name, { id, until }] of this.#seats.ended) {
+      if ((until as number) > Date.now()) break
       this.#seats.delete(name)
       if (!this.#seats.namesOf(id).length) this.#members.set(id, null)
     }

@@ -20,22 +20,28 @@ export interface Seat {
 
 const PREFIX = 'edgemux:seat:'
 
+const byEnd = ([, a]: [string, Seat], [, b]: [string, Seat]): number => (a.until ?? 0) - (b.until ?? 0)
+
 /** The stored seats of one key, by name. An id is a member while it has one. */
 export class Seats {
   readonly #kv: SyncKvStorage
   readonly #open = new Map<string, Seat>()
-  readonly #ended = new Map<string, Seat>()
+  #ended = new Map<string, Seat>()
+  /** No seat in `#ended` has a later `until`. */
+  #latest = 0
   readonly #namesById = new Map<string, Set<string>>()
 
   constructor(kv: SyncKvStorage) {
     this.#kv = kv
-    for (const [key, seat] of kv.list<Seat>({ prefix: PREFIX })) this.#index(key.slice(PREFIX.length), seat)
+    const stored = [...kv.list<Seat>({ prefix: PREFIX })].sort(byEnd)
+    for (const [key, seat] of stored) this.#index(key.slice(PREFIX.length), seat)
   }
 
   get open(): ReadonlyMap<string, Seat> {
     return this.#open
   }
 
+  /** In the order of their `until`. */
   get ended(): ReadonlyMap<string, Seat> {
     return this.#ended
   }
@@ -68,6 +74,9 @@ export class Seats {
     else {
       this.#open.delete(name)
       this.#ended.set(name, seat)
+      // Only after a deploy has shortened the grace.
+      if (seat.until < this.#latest) this.#ended = new Map([...this.#ended].sort(byEnd))
+      else this.#latest = seat.until
     }
     this.#namesById.set(seat.id, (this.#namesById.get(seat.id) ?? new Set<string>()).add(name))
   }

@@ -38,7 +38,7 @@ export class RevocationHub extends Hub {
     // A socket object answers a delivery once it has acted on it, and a Worker closes its link.
     const links = this.#state.getWebSockets()
     log.append(`${Date.now()}`, { events: 1 })
-    const id = log.head
+    const isDelivered = fanOut.followDelivery(log.head)
     this.announce()
 
     return new Promise((resolve) => {
@@ -49,7 +49,7 @@ export class RevocationHub extends Hub {
       }
       const check = (): void => {
         while (links.length && links.at(-1)?.readyState !== WebSocket.OPEN) links.pop()
-        if (!links.length && fanOut.hasDelivered(id)) settle(true)
+        if (!links.length && isDelivered()) settle(true)
       }
       const timer = setTimeout(() => settle(false), patience)
       this.#waiting.add(check)

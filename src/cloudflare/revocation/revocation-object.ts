@@ -35,10 +35,11 @@ export class RevocationObject extends TopicObject {
 
   /** @internal */
   override listen(token: string, listener: Listener, depth?: number): Extent {
-    const extent = super.listen(token, listener, depth)
     const { fanOut, alarm } = this.#open()
+    const isFirst = !fanOut.size
+    const extent = super.listen(token, listener, depth)
     // The first listener starts the alarm that looks for lost ones. Any later one would only put it off.
-    if (fanOut.size === 1) alarm.update()
+    if (isFirst) alarm.update()
     return extent
   }
 

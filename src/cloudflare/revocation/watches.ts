@@ -28,7 +28,6 @@ export class Watches {
   /** Each resolves once its watch has begun. */
   readonly #begun = new Map<string, Promise<void> | undefined>()
   readonly #unlinks: (() => unknown)[] = []
-  #parked: readonly Parking[] = []
 
   constructor(holder: Holder) {
     this.#holder = holder
@@ -66,9 +65,7 @@ export class Watches {
     this.#unlinks.push(close)
     if (offered > start || this.#mayPostdate(extent)) this.#revoke()
     if (this.#state !== 'watching') return this.release()
-    if (!host || !token) return
-    this.#parked = [...this.#parked, { topic, token, head: start }]
-    host.keep(this.#parked)
+    if (token) host?.keep({ topic, token, head: start })
   }
 
   /** Whether the key may have been revoked between the check of the caller and the start of the watch. */
@@ -80,7 +77,6 @@ export class Watches {
 
   /** Goes on after hibernation, without waking any key's object. Answers whether `revoke` still reaches them all. */
   restore(parked: readonly Parking[], { feeds }: WatchHost): boolean {
-    this.#parked = parked
     for (const { topic, token, head: start } of parked) {
       const sink = this.#sink((head) => head > start)
       this.#begun.set(nameOf(topic), undefined)

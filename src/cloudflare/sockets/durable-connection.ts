@@ -1,11 +1,13 @@
+import type { Snapshot } from '../../router/adapter.ts'
 import type { Router } from '../../router/router.ts'
 import type { Schedule } from '../../router/timers.ts'
 import { Connection } from '../../transports/ws/connection.ts'
 import { adapterKey, durables, type Ticket } from '../../transports/ws/durable.ts'
 import type { Feeds } from '../subscriptions/feeds.ts'
+import type { Parking } from '../subscriptions/reader.ts'
 import { unpark } from '../subscriptions/unpark.ts'
 import { stubOf } from '../topics/listener.ts'
-import type { AttachmentStore, Saved } from './attachment.ts'
+import type { AttachmentStore, Saved, Status } from './attachment.ts'
 import type { Refusal } from './placement.ts'
 import { type WatchHost, watching } from './watching.ts'
 
@@ -28,12 +30,15 @@ export class DurableConnection {
   readonly #store: AttachmentStore
   readonly #connection: Connection
   readonly #host: WatchHost
-  #saved: Saved
-  /** The saved streams as JSON, since the snapshots share objects with the live ones. */
-  #savedStreams = '[]'
+  readonly #ticket: Ticket
+  /** As it was last saved, and the ids of the streams that were. */
+  #status: Status = { joins: false, busy: false }
+  readonly #parked = new Set<string>()
+  /** The ids of the calls that have moved since then, and the watches that have begun. */
+  readonly #moved = new Set<string>()
+  readonly #newWatches: Parking[] = []
   /** What the connection has said while `onOpen` runs, when its socket is not yet accepted. */
   #opening: { frames: (string | Uint8Array)[]; refusal?: Refusal } | undefined
-  #watches: Saved['watches']
   #saving = false
   #released = false
   /** A timer runs while a call does. A call that waits only on a promise would not keep the object awake. */
@@ -44,12 +49,12 @@ export class DurableConnection {
     this.#shared = shared
     this.#socket = socket
     this.#store = store
-    this.#saved = { ...ticket, joins: false, streams: [], busy: false }
+    this.#ticket = ticket
     this.#host = {
       feeds,
       self: { binding: ticket.binding, objectId: state.id.toString() },
-      keep: (watches) => {
-        this.#watches = watches
+      keep: (watch) => {
+        this.#newWatches.push(watch)
         this.#saveSoon()
       },
     }
@@ -60,6 +65,7 @@ export class DurableConnection {
       identity: ticket.identity,
       hooks: durables.hooks.get(router)?.[adapterKey(ticket.binding, ticket.connectionPath)] ?? {},
       host: this.#host,
+      onMove: (id) => this.#moved.add(id),
       waitUntil: (work) => state.waitUntil(work),
       socket: {
         send: (frame) => {
@@ -85,7 +91,7 @@ export class DurableConnection {
     if (refusal) return refusal
     this.#shared.state.acceptWebSocket(this.#socket)
     try {
-      this.#store.save(this.#saved)
+      this.#store.save(this.#ticket, this.#status)
     } catch (error) {
       throw new TypeError(`Its context cannot be stored. Keep ctx to small, plain data. ${error}`)
     }
@@ -93,18 +99,19 @@ export class DurableConnection {
     return undefined
   }
 
-  restore(saved: Saved): void {
+  restore({ status, streams, watches }: Saved): void {
     const { env, feeds } = this.#shared
-    this.#saved = saved
-    this.#savedStreams = JSON.stringify(saved.streams)
-    this.#connection.agree({ joins: saved.joins, extensions: saved.extensions })
-    this.#watches = saved.watches
-    const isUnwatched = saved.watches && !watching.restore?.(this.#connection, this.#host, env, saved.watches)
-    for (const stream of saved.streams) this.#connection.calls.restore(stream, unpark(stream, env, feeds))
+    this.#status = status
+    this.#connection.agree({ joins: status.joins, extensions: status.extensions })
+    const isUnwatched = watches && !watching.restore?.(this.#connection, this.#host, env, watches)
+    for (const stream of streams) {
+      this.#parked.add(stream.id as string)
+      this.#connection.calls.restore(stream, unpark(stream, env, feeds))
+    }
     // Keys give up a socket object that is no longer bound, so it would miss their events and revocations.
-    const isUnbound = (saved.streams.length || saved.watches) && !stubOf(env, this.#host.self)
+    const isUnbound = (streams.length || watches) && !stubOf(env, this.#host.self)
     // The client would wait for ever on the calls that were lost. Closing fails them, and resumes its streams.
-    if (saved.busy || isUnwatched || isUnbound) this.#connection.close(1012, 'The server restarted')
+    if (status.busy || isUnwatched || isUnbound) this.#connection.close(1012, 'The server restarted')
   }
 
   receive(data: string | ArrayBuffer): void {
@@ -153,17 +160,23 @@ export class DurableConnection {
   #save(): void {
     if (this.#released) return
     const { agreement, calls, isMidMessage } = this.#connection
-    const { parked: streams, busy: hasCalls } = calls.survey()
-    const busy = hasCalls || isMidMessage
+    const kept: (Snapshot | Parking)[] = this.#newWatches.splice(0)
+    const ended: string[] = []
+    for (const id of this.#moved) {
+      const snapshot = calls.snapshot(id)
+      if (snapshot) {
+        this.#parked.add(id)
+        kept.push(snapshot)
+      } else if (this.#parked.delete(id)) ended.push(id)
+    }
+    this.#moved.clear()
+    const busy = calls.size > this.#parked.size || isMidMessage
     if (busy) this.#keepAwake()
     else this.#letSleep()
-    const before = this.#saved
-    const json = JSON.stringify(streams)
+    const before = this.#status
     const isAgreed = agreement.joins === before.joins && agreement.extensions === before.extensions
-    const watches = this.#watches
-    if (busy === before.busy && isAgreed && json === this.#savedStreams && watches === before.watches) return
-    this.#savedStreams = json
-    this.#saved = { ...before, ...agreement, streams, busy, ...(watches && { watches }) }
-    this.#store.save(this.#saved)
+    if (busy === before.busy && isAgreed && !kept.length && !ended.length) return
+    this.#status = { ...agreement, busy }
+    this.#store.save(this.#ticket, this.#status, kept, ended)
   }
 }

@@ -39,7 +39,7 @@ class SocketObject extends DurableObject<unknown> implements SocketHost, Recipie
     const store = new AttachmentStore(socket, this.ctx.storage)
     const saved = store.load()
     if (!saved) return void answerClose(socket, 1012)
-    const connection = new DurableConnection(this.#shared, socket, store, saved)
+    const connection = new DurableConnection(this.#shared, socket, store, saved.ticket)
     this.#connections.set(socket, connection)
     connection.restore(saved)
   }

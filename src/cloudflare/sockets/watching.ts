@@ -4,8 +4,8 @@ import type { Parking } from '../subscriptions/reader.ts'
 
 /** The `host` of one connection in a socket object. */
 export interface WatchHost extends Host {
-  /** Stores these with the connection, in place of any before. */
-  keep(watches: readonly Parking[]): void
+  /** Stores a watch with the connection. */
+  keep(watch: Parking): void
 }
 
 /** Filled by `defineRevocation`, so that a socket object without it carries none of that code. */

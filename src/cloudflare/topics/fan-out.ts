@@ -78,9 +78,14 @@ export class FanOut implements Duty {
     this.onProgress?.()
   }
 
-  /** Whether every listener has acknowledged the entry `id`, or began after it. */
-  hasDelivered(id: number): boolean {
-    return [...this.#listeners.values()].every(({ acknowledged = -1 }) => acknowledged >= id)
+  /** Makes a test of whether the present listeners have each acknowledged the entry `id`, or gone. It passes each only once. */
+  followDelivery(id: number): () => boolean {
+    const tokens = [...this.#listeners.keys()]
+    const isOwed = (listener: Progress | undefined): boolean => !!listener && (listener.acknowledged ?? -1) < id
+    return () => {
+      while (tokens.length && !isOwed(this.#listeners.get(tokens.at(-1) as string))) tokens.pop()
+      return !tokens.length
+    }
   }
 
   /** Notes that the log has changed. Call it in the same turn, so that both are stored or neither is. */

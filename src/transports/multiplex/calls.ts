@@ -23,11 +23,12 @@ function streamsOf(router: Router): Set<string | undefined> {
 
 interface UnderWay {
   call: Dispatched
-  /** A stream that was restored has none. */
-  opening: Message | undefined
+  isStream: boolean
+  /** A stream that was restored has none. It is the request that the call holds anyway. */
+  opening: RpcRequest | undefined
 }
 
-const isSame = (a: Message, b: Message | undefined): boolean =>
+const isSame = (a: Message, b: RpcRequest | undefined): boolean =>
   a.procedure === b?.procedure && a.body === b?.body && JSON.stringify(a.headers) === JSON.stringify(b?.headers)
 
 /** The calls and streams under way on one connection. */
@@ -37,12 +38,17 @@ export class Calls {
   readonly #router: Router
   readonly #caller: Caller
   readonly #byId = new Map<string, UnderWay>()
+  readonly #onMove: ((id: string) => void) | undefined
+  /** How many of those in `#byId` are no streams. */
+  #unanswered = 0
   #notifications = 0
   #hasDropped = false
   #isClosed = false
   #onDrained: (() => void) | undefined
 
-  constructor(router: Router, caller: Caller) {
+  /** `onMove` hears of each call that is given credit, or is cancelled. */
+  constructor(router: Router, caller: Caller, onMove?: (id: string) => void) {
+    this.#onMove = onMove
     this.#router = router
     this.#caller = caller
   }
@@ -68,7 +74,7 @@ export class Calls {
     if (credit !== undefined) this.usesCredit = true
     const request: RpcRequest = credit === undefined ? message : { ...message, credit }
     if (id === undefined) this.#notifications++
-    this.#keep(id, this.#router.dispatch(request, this.#caller), message)
+    this.#keep(id, this.#router.dispatch(request, this.#caller), request)
   }
 
   /** The sender of a notification waits for no reply, so the app has to hear that one cannot run. Once is enough. */
@@ -82,11 +88,21 @@ export class Calls {
     this.#keep(snapshot.id, this.#router.restore(snapshot, source, this.#caller))
   }
 
-  #keep(id: string | undefined, call: Dispatched, opening?: Message): void {
+  #keep(id: string | undefined, call: Dispatched, opening?: RpcRequest): void {
     if (id === undefined || call.ended) return
     // Its handler may have closed the connection.
-    if (this.#isClosed) call.cancel()
-    else this.#byId.set(id, { call, opening })
+    if (this.#isClosed) return void call.cancel()
+    const isStream = !opening || this.#isStream(opening.procedure)
+    if (!isStream) this.#unanswered++
+    this.#byId.set(id, { call, isStream, opening })
+  }
+
+  #forget(id: string): Dispatched | undefined {
+    const underWay = this.#byId.get(id)
+    if (!underWay) return undefined
+    this.#byId.delete(id)
+    if (!underWay.isStream) this.#unanswered--
+    return underWay.call
   }
 
   #isStream(procedure: string | undefined): boolean {
@@ -95,18 +111,24 @@ export class Calls {
 
   /** Whether a call that is no stream is waiting for its answer. */
   get awaitsAnswer(): boolean {
-    for (const { opening } of this.#byId.values()) if (opening && !this.#isStream(opening.procedure)) return true
-    return false
+    return this.#unanswered > 0
+  }
+
+  /** How many calls, streams and notifications are under way. */
+  get size(): number {
+    return this.#byId.size + this.#notifications
   }
 
   /** Forgets a call whose last reply has been sent. */
   finish(id: string | undefined): void {
-    if (id !== undefined) this.#byId.delete(id)
+    if (id !== undefined) this.#forget(id)
     else if (--this.#notifications === 0) this.#onDrained?.()
   }
 
   grant(message: Message): void {
-    this.#byId.get(message.id ?? '')?.call.grant(creditOf(message) ?? 0)
+    const { id = '' } = message
+    this.#byId.get(id)?.call.grant(creditOf(message) ?? 0)
+    this.#onMove?.(id)
   }
 
   /** An event for a call that has ended was on its way before its sender could know. */
@@ -115,15 +137,14 @@ export class Calls {
   }
 
   cancel(id = ''): void {
-    const call = this.#byId.get(id)?.call
-    this.#byId.delete(id)
-    call?.cancel()
+    this.#forget(id)?.cancel()
+    this.#onMove?.(id)
   }
 
   /** Cancels the streams and the two-way calls. */
   cancelLasting(): void {
-    for (const [id, { opening }] of this.#byId) {
-      if (!opening || this.#isStream(opening.procedure) || opening.headers?.[INBOUND]) this.cancel(id)
+    for (const [id, { isStream, opening }] of this.#byId) {
+      if (isStream || opening?.headers?.[INBOUND]) this.cancel(id)
     }
   }
 
@@ -137,13 +158,8 @@ export class Calls {
     })
   }
 
-  /** The streams that can outlive their host's memory, and whether anything else is under way. */
-  survey(): { parked: Snapshot[]; busy: boolean } {
-    const parked: Snapshot[] = []
-    for (const { call } of this.#byId.values()) {
-      const snapshot = call.snapshot()
-      if (snapshot) parked.push(snapshot)
-    }
-    return { parked, busy: this.#notifications + this.#byId.size > parked.length }
+  /** Only a stream that can outlive its host's memory has one. */
+  snapshot(id: string): Snapshot | undefined {
+    return this.#byId.get(id)?.call.snapshot()
   }
 }

@@ -29,6 +29,8 @@ export interface ConnectionSetup extends Pick<Caller, 'env' | 'waitUntil' | 'hos
   hooks: ConnectionHooks
   retireAfter?: RetireAfter | undefined
   schedule?: Schedule
+  /** Hears of each call whose snapshot may have changed. */
+  onMove?(id: string): void
 }
 
 /** A close reason holds at most 123 bytes. */
@@ -67,7 +69,7 @@ export class Connection {
       carriesFiles: () => hasAgreed(this.#agreement, 'files'),
       '~outOfSubrequests': (id: string | undefined) => this.#outOfSubrequests(id),
     }
-    this.calls = new Calls(router, caller)
+    this.calls = new Calls(router, caller, setup.onMove)
     const close = (code: number, reason: string): void => this.close(code, reason)
     const isOpen = (): boolean => this.#state === 'open'
     this.#writer = new MessageWriter(frameLengthFor(router.heartbeatInterval), {
@@ -206,6 +208,7 @@ export class Connection {
 
   #reply(reply: Message): void {
     const { type, id } = reply
+    if (id !== undefined) this.#setup.onMove?.(id)
     if (type === 'ES_START')
       return void this.#writer.replies.send({ ...reply, headers: { ...this.#heartbeat, ...reply.headers } })
     if (type === 'ES_EVENT' || type === 'CREDIT') return void this.#writer.replies.send(reply)
