@@ -7,7 +7,8 @@ export const RECEIVED = 'received'
 const opposite = (flow) => (flow === GIVEN ? RECEIVED : GIVEN)
 
 /** The members that docs/api.md calls internal, by the type that declares them, and those that no program can name. */
-const INTERNAL = /^(Router\.restore|Dispatched\.snapshot|Caller\.host|TopicObject\..*)$|\.(~(?!standard)|#|__#)/
+const INTERNAL =
+  /^(Router\.restore|Dispatched\.snapshot|Caller\.host|(Topic|Revocation)Object\..*)$|\.(~(?!standard)|#|__#)/
 /** Unions that may gain members although programs receive them. A new type of message is negotiated first. */
 const OPEN_UNIONS = ['MessageType']
 /** What only edgemux makes. A program that gives one hands back what it received. */
