@@ -11,6 +11,14 @@ const refused = (site) =>
     () => 'No delivery was tried',
   )
 
+/** Subscribes to a room of one number, and takes its snapshot. */
+async function followRoom(site, id) {
+  await connect(site)
+  await site.publish(1)
+  site.send({ type: 'CALL', procedure: 'watch', id, headers: credit(16), body: site.params })
+  await site.receive(2)
+}
+
 async function join(site) {
   await connect(site)
   site.send({ type: 'CALL', procedure: 'join', id: 'here', body: site.params })
@@ -137,10 +145,7 @@ export const SCENARIOS = {
   'room-with-waiting-tasks': {
     topic: 'room',
     async make(site) {
-      await connect(site)
-      await site.publish(1)
-      site.send({ type: 'CALL', procedure: 'watch', id: 'all', headers: credit(16), body: site.params })
-      await site.receive(2)
+      await followRoom(site, 'all')
       await act(site, 'book')
     },
     async check(site) {
@@ -153,10 +158,7 @@ export const SCENARIOS = {
   'room-with-a-delivery-unsettled': {
     topic: 'room',
     async make(site) {
-      await connect(site)
-      await site.publish(1)
-      site.send({ type: 'CALL', procedure: 'watch', id: 'behind', headers: credit(16), body: site.params })
-      await site.receive(2)
+      await followRoom(site, 'behind')
       await site.sockets.call('refuseDeliveries')
       for (const n of [2, 3]) await site.publish(n)
       await refused(site)
