@@ -5,11 +5,14 @@ export interface Duty {
    * knew before, since the alarm is set from the duties alone.
    */
   due(): number | undefined
-  /** Runs at every alarm, whoever asked for it. Work that takes time goes on without holding up the next alarm. */
-  run(): void
+  /**
+   * Runs at every alarm, whoever asked for it. Work that takes time goes on without holding up the next alarm. A duty that
+   * returns a promise is left alone until that settles, and one that rejects has thrown.
+   */
+  run(): unknown
 }
 
-const NEVER = Number.POSITIVE_INFINITY
+export const NEVER = Number.POSITIVE_INFINITY
 /** How long a duty that has thrown is left alone. It would otherwise be due again at once. */
 const REST = 60_000
 
@@ -52,13 +55,25 @@ export class Alarm {
   ring(): void {
     this.forget()
     for (const [duty, notBefore] of this.#duties) {
-      try {
-        if (notBefore <= Date.now()) duty.run()
-      } catch (error) {
-        this.#duties.set(duty, Date.now() + REST)
-        console.error('edgemux: work in an alarm failed, and will be tried again in a minute', error)
-      }
+      if (notBefore <= Date.now()) this.#run(duty)
     }
     this.update()
+  }
+
+  #run(duty: Duty): void {
+    const rest = (): unknown => this.#duties.set(duty, Date.now() + REST)
+    const fail = (error: unknown): void => {
+      rest()
+      console.error('edgemux: work in an alarm failed, and will be tried again in a minute', error)
+    }
+    try {
+      const work = duty.run()
+      if (!(work instanceof Promise)) return
+      // An alarm stays set meanwhile, in case the object dies.
+      rest()
+      void work.then(() => this.#duties.set(duty, 0), fail).then(() => this.update())
+    } catch (error) {
+      fail(error)
+    }
   }
 }

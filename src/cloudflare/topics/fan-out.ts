@@ -1,8 +1,9 @@
 import { namespaceOf, SOCKET_CLASS } from '../binding.ts'
-import type { Duty } from './alarm.ts'
+import { type Duty, NEVER } from './alarm.ts'
 import type { RequestDepth } from './depth.ts'
 import { type Listener, type Recipient, stubOf } from './listener.ts'
 import { type Entry, endOf, type Log } from './log.ts'
+import { RecentEntries } from './recent-entries.ts'
 
 /** The entries after `cursor`, which most listeners are about to need. */
 export interface Page {
@@ -26,6 +27,11 @@ interface Progress extends Listener {
 
 const PREFIX = 'edgemux:listener:'
 const UNSETTLED = 'edgemux:unsettled'
+/**
+ * When a wait that has grown is over. The first is not stored, which would cost every publish two rows: an instance that
+ * finds no time takes the wait to be over.
+ */
+const RETRY_AT = 'edgemux:retry-at'
 const VERSION = 1
 const FIRST_RETRY = 2000
 const LAST_RETRY = 300_000
@@ -41,11 +47,14 @@ export class FanOut implements Duty {
    * delivery goes on after a crash, and the wait goes on growing after an eviction.
    */
   #retryDelay: number | undefined
-  /** When that wait is over. An instance that has not begun one tries at its first alarm. */
-  #retryAt: number | undefined
+  /** When that wait is over. */
+  #retryAt = 0
   /** The last id that is to be delivered by now. */
   #target: number
   readonly #listeners = new Map<string, Progress>()
+  /** How many listeners are being sent to. */
+  #busy = 0
+  readonly #recent: RecentEntries
   readonly #kv: SyncKvStorage
   readonly #depth: RequestDepth
   readonly #log: Log
@@ -55,7 +64,9 @@ export class FanOut implements Duty {
     this.#depth = depth
     this.#log = log
     this.#target = endOf(log)
+    this.#recent = new RecentEntries(log)
     this.#retryDelay = kv.get<number>(UNSETTLED)
+    if (this.#hasGrown) this.#retryAt = kv.get<number>(RETRY_AT) ?? 0
     for (const [key, { version, ...listener }] of kv.list<Listener & { version: number }>({ prefix: PREFIX })) {
       if (version !== VERSION) throw new Error(`A topic's listener has format ${version}, which needs a later edgemux`)
       this.#listeners.set(key.slice(PREFIX.length), listener)
@@ -90,23 +101,27 @@ export class FanOut implements Duty {
 
   /** Notes that the log has changed. Call it in the same turn, so that both are stored or neither is. */
   owe(): void {
-    if (this.size && this.#retryDelay !== FIRST_RETRY) this.#retryIn(FIRST_RETRY)
+    if (!this.size || this.#retryDelay === FIRST_RETRY) return
+    const owedAt = this.due() ?? NEVER
+    this.#retryIn(FIRST_RETRY)
+    this.#retryAt = Math.min(this.#retryAt, owedAt)
   }
 
   /** Starts to deliver all that the log has. */
   send(page: Page): void {
     this.#target = endOf(this.#log)
     for (const [token, listener] of this.#listeners) void this.#push(token, listener, page)
+    if (this.#busy) this.#recent.add(page.entries)
   }
 
   due(): number | undefined {
-    return this.#retryDelay && (this.#retryAt ?? Date.now() + this.#retryDelay)
+    return this.#retryDelay && this.#retryAt
   }
 
   /** Tries again whoever may lack an event. */
   run(): void {
     const delay = this.#retryDelay
-    if (!delay || (this.#retryAt ?? 0) > Date.now()) return
+    if (!delay || this.#retryAt > Date.now()) return
     const behind = [...this.#listeners].filter(([, { acknowledged }]) => acknowledged !== endOf(this.#log))
     if (!behind.length) return void this.#retryIn(undefined)
     // A listener that is busy with a delivery has not failed, and neither has one that waits for a pause to end.
@@ -131,12 +146,18 @@ export class FanOut implements Duty {
     )
   }
 
+  get #hasGrown(): boolean {
+    return (this.#retryDelay ?? 0) > FIRST_RETRY
+  }
+
   #lacks({ acknowledged = -1 }: Progress): boolean {
     return acknowledged < this.#target
   }
 
   #retryIn(delay: number | undefined): void {
-    this.#retryAt = delay && Date.now() + delay
+    this.#retryAt = Date.now() + (delay ?? 0)
+    if (delay && delay > FIRST_RETRY) this.#kv.put(RETRY_AT, this.#retryAt)
+    else if (this.#hasGrown) this.#kv.delete(RETRY_AT)
     if (delay === this.#retryDelay) return
     this.#retryDelay = delay
     if (delay) this.#kv.put(UNSETTLED, delay)
@@ -147,6 +168,7 @@ export class FanOut implements Duty {
   async #push(token: string, listener: Progress, page?: Page): Promise<void> {
     if (listener.sending || (listener.notBefore ?? 0) > Date.now()) return
     listener.sending = true
+    this.#busy++
     while (this.#lacks(listener) && this.#listeners.has(token)) {
       if (this.#depth.mustWait) {
         listener.kept = undefined
@@ -170,12 +192,16 @@ export class FanOut implements Duty {
       page = undefined
     }
     listener.sending = false
+    if (--this.#busy) return
+    this.#recent.clear()
+    // After a long wait the object would have been evicted, and have forgotten that all is delivered.
+    if (this.#hasGrown && this.followDelivery(endOf(this.#log))()) this.#retryIn(undefined)
   }
 
   async #deliverPage(token: string, listener: Progress, page: Page | undefined): Promise<void> {
     // Subscribers that have missed more than this read the rest from the log themselves.
     const cursor = listener.acknowledged ?? page?.cursor ?? this.#target - 1
-    const entries = cursor === page?.cursor ? page.entries : this.#log.after(cursor)
+    const entries = cursor === page?.cursor ? page.entries : this.#recent.after(cursor)
     const sent = entries.at(-1)?.[0] ?? endOf(this.#log)
     const { env, next } = this.#depth
     if (!listener.kept) {
