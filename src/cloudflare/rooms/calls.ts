@@ -34,6 +34,10 @@ export function weigh(value: unknown, what: string, limit = MAX_VALUE_BYTES): nu
   return bytes
 }
 
+/** For a while after a deploy, a Worker and an object may run different releases. Nothing has run, so a retry is safe. */
+export const notDeployed = (what: string): RpcError =>
+  new RpcError(503, `${what} is not in the code that its object runs. A deploy may be under way: try again`)
+
 export function toThrown(error: unknown, causes = 4): Thrown {
   if (!isError(error))
     return { name: 'Error', message: `A room threw ${typeof error === 'string' ? error : typeof error}` }
@@ -54,9 +58,13 @@ function toError({ name, message, stack, code, data, cause }: Thrown): Error {
   return Object.assign(new Error(message, options), { name, stack })
 }
 
+/** How an object on edgemux 0.2.0 says that it lacks an action. It gives no code. */
+const NO_ACTION = /^(The action ".*" of room "[\w.:-]+") does not exist$/
+
 export function resultOf(outcome: Outcome): unknown {
-  if ('thrown' in outcome) throw toError(outcome.thrown)
-  return outcome.result
+  if (!('thrown' in outcome)) return outcome.result
+  const [, what] = NO_ACTION.exec(outcome.thrown.message) ?? []
+  throw what ? notDeployed(what) : toError(outcome.thrown)
 }
 
 interface Waiting {

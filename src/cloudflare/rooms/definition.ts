@@ -1,6 +1,6 @@
 import type { Input, Schema } from '../../schema/standard.ts'
 import type { SubscribeOptions, Subscription } from '../subscriptions/subscription.ts'
-import type { TopicOptions } from '../topics/family.ts'
+import type { Family, TopicOptions } from '../topics/family.ts'
 
 /** A room's database. Its rows have any type, unless a query names one. */
 export interface RoomSql extends SqlStorage {
@@ -99,6 +99,12 @@ export interface RoomOptions<
   maxAttempts?: number
   /** Runs as an action after a task's last failure, which is also logged. */
   onTaskError?: (context: ActionContext<Input<S>, Env, NoInfer<Task>>, failure: TaskFailure<NoInfer<Task>>) => NoPromise
+}
+
+/** A room as `defineRoom` was given it. */
+export interface Definition {
+  options: RoomOptions
+  family: Family
 }
 
 /** Calls the actions of rooms of one kind, and subscribes to their events. `defineRoom` makes one. */

@@ -1,19 +1,17 @@
 import { RpcError } from '../../messages/error.ts'
 import { exceedsBytes } from '../../messages/text.ts'
 import type { Written } from '../../schema/values/writer.ts'
-import type { Family, Picture } from '../topics/family.ts'
+import { checkSqlite } from '../sqlite.ts'
+import type { Picture } from '../topics/family.ts'
 import { Hub } from '../topics/hub.ts'
-import { dropData, OWN_TABLE, type RoomRecord, readRecord, writeRecord } from './database.ts'
-import type { ActionContext, RoomContext, RoomOptions, TaskContext, TaskFailure } from './definition.ts'
+import { notDeployed } from './calls.ts'
+import { dropData, EVENT_TABLE, type RoomName, type RoomRecord, survey } from './database.ts'
+import type { ActionContext, Definition, RoomContext, TaskContext, TaskFailure } from './definition.ts'
+import { Preparation } from './preparation.ts'
 import { type Run, type TaskOwner, Tasks } from './tasks.ts'
 import { Transactions } from './transactions.ts'
 
-/** A room as `defineRoom` was given it. */
-export interface Definition {
-  options: RoomOptions
-  family: Family
-}
-
+const TITLE = "A room's object"
 /** Of all the parts of a snapshot, which each joining subscriber's host holds in memory. */
 const MAX_SNAPSHOT_BYTES = 8_000_000
 /** The least time between two deliveries of what tasks publish, in milliseconds. */
@@ -29,23 +27,28 @@ export class OpenRoom implements TaskOwner {
   readonly #definitionOf: (name: string) => Definition
   readonly #transactions: Transactions
   readonly #tasks: Tasks
-  /** Missing until the room is first used. */
-  #record: RoomRecord | undefined
+  readonly #preparation: Preparation
   /** Set while what tasks publish is held back, and whether there is any. */
   #pause: { isOwed: boolean } | undefined
 
   constructor(state: DurableObjectState, env: unknown, definitionOf: (name: string) => Definition) {
-    this.hub = new Hub(state, env, "A room's object", `${OWN_TABLE}events`)
+    checkSqlite(state.storage, TITLE)
+    const found = survey(state.storage)
+    this.hub = new Hub(state, env, TITLE, EVENT_TABLE)
     this.#state = state
     this.#definitionOf = definitionOf
-    this.#record = readRecord(state.storage.kv)
-    this.#transactions = new Transactions(this.hub, state.storage)
-    this.#tasks = new Tasks(state, this, !!this.#record)
+    this.#transactions = new Transactions(this.hub, state.storage, found.hasDeferredKeys)
+    this.#preparation = new Preparation(state, this.hub, found, (key) => ({
+      sql: state.storage.sql,
+      transactions: this.#transactions,
+      context: this.#roomContext(key),
+    }))
+    this.#tasks = new Tasks(state, this, !!this.#preparation.record)
     this.hub.alarm.add(this.#tasks)
   }
 
   get #room(): RoomRecord {
-    return this.#record as RoomRecord
+    return this.#preparation.record as RoomRecord
   }
 
   get #definition(): Definition {
@@ -56,39 +59,12 @@ export class OpenRoom implements TaskOwner {
     return `room "${this.#room.name}"`
   }
 
-  /** Makes the room if it is new, and runs the migrations that it lacks. It comes before `act` and `snapshot`. */
-  prepare(name: string, key: string): void {
-    const { migrations = [] } = this.#definitionOf(name).options
-    const { kv } = this.#state.storage
-    // A new room has no subscriber whose view a migration could outdate.
-    const isInUse = !!this.#record
-    this.#record ??= this.hub.transaction(() => {
-      const record = { name, key, migrations: 0 }
-      this.#tasks.createTable()
-      writeRecord(kv, record)
-      return record
-    })
-    while (this.#room.migrations < migrations.length) this.#migrate(migrations.length, isInUse)
-  }
-
-  #migrate(total: number, isInUse: boolean): void {
-    const { options, family } = this.#definition
-    const migration = options.migrations?.[this.#room.migrations]
-    const record = { ...this.#room, migrations: this.#room.migrations + 1 }
-    const what = `Migration ${record.migrations} of ${total} of ${this.#title}`
-    try {
-      this.#transactions.run(what, () => {
-        writeRecord(this.#state.storage.kv, record)
-        // It changes tables without an event, so every cursor has to lead to a new snapshot.
-        if (isInUse && options.snapshot) this.hub.log.erase(family.retain)
-        const context = this.#roomContext()
-        // The runtime refuses SQL that ends in a comment, as a file of it may.
-        return typeof migration === 'function' ? migration(context) : context.sql.exec(`${migration}\n;SELECT 1`).one()
-      })
-    } catch (cause) {
-      throw new Error(`${what} failed, and was undone: ${cause}`, { cause })
-    }
-    this.#record = record
+  /** Comes before `act` and `snapshot`. They may follow in a turn in which it returns no promise. */
+  prepare(room: RoomName): Promise<void> | undefined {
+    const isLost = this.#preparation.exists && !this.#preparation.record
+    const waiting = this.#preparation.advance(room, this.#definitionOf(room.name))
+    // Tasks wait while their room does not know its name.
+    return isLost ? waiting?.then(() => this.#tasks.findNext()) : waiting
   }
 
   #checkWritable(): void {
@@ -115,7 +91,7 @@ export class OpenRoom implements TaskOwner {
     const { actions = {} } = this.#definition.options
     const what = `The action "${name}" of ${this.#title}`
     const action = Object.hasOwn(actions, name) && actions[name]
-    if (!action) throw new TypeError(`${what} does not exist`)
+    if (!action) throw notDeployed(what)
     return this.#write(what, (context) => {
       const result = action.call(actions, context, ...(args as never[]))
       if (!(result instanceof Promise)) check?.(result)
@@ -127,6 +103,7 @@ export class OpenRoom implements TaskOwner {
   snapshot(): Picture {
     const { options, family } = this.#definition
     const what = `The snapshot of ${this.#title}`
+    if (!options.snapshot) throw notDeployed(what)
     const take = (): unknown => {
       const made = options.snapshot?.(this.#roomContext())
       if (made instanceof Promise) return made
@@ -145,14 +122,14 @@ export class OpenRoom implements TaskOwner {
     return { parts: this.#transactions.run(what, take, 'reading') as string[], head: this.hub.log.head }
   }
 
-  erase(): void {
-    if (!this.#record) return
-    const { retain } = this.#definition.family
+  erase(named: RoomName | undefined): void {
+    const room = this.#preparation.record ?? named
+    if (!room || !this.#preparation.exists) return
+    const { retain } = this.#definitionOf(room.name).family
     this.#tasks.cancelAll()
     this.hub.log.erase(retain)
     dropData(this.#state.storage)
-    this.#record = { ...this.#record, migrations: 0 }
-    writeRecord(this.#state.storage.kv, this.#record)
+    this.#preparation.startAt(room, 0)
     this.hub.alarm.forget()
     this.#tasks.settle()
   }
@@ -163,13 +140,13 @@ export class OpenRoom implements TaskOwner {
     throw new TypeError(`The event schema of ${this.#title} is asynchronous, and a transaction cannot wait for it`)
   }
 
-  #roomContext(): RoomContext {
+  #roomContext(key = this.#room.key): RoomContext {
     const { storage } = this.#transactions
-    return { key: this.#room.key, env: this.hub.depth.env, sql: storage.sql, storage }
+    return { key, env: this.hub.depth.env, sql: storage.sql, storage }
   }
 
   #actionContext(): ActionContext {
-    const { options, family } = this.#definition
+    const { family } = this.#definition
     const transactions = this.#transactions
     return {
       ...this.#roomContext(),
@@ -177,28 +154,31 @@ export class OpenRoom implements TaskOwner {
         transactions.essential(() => this.hub.log.append(this.#synchronous(family.write(event)), family.retain)),
       start: (task, input, given) =>
         transactions.essential(() => {
-          if (!Object.hasOwn(options.tasks ?? {}, task)) throw new TypeError(`The ${this.#title} has no task "${task}"`)
+          if (!this.hasTask(task)) throw new TypeError(`The ${this.#title} has no task "${task}"`)
           return this.#tasks.start(task, input, given)
         }),
       cancel: (id) => transactions.essential(() => this.#tasks.cancel(id)),
     }
   }
 
-  readyForTasks(): number {
-    this.prepare(this.#room.name, this.#room.key)
+  readyForTasks(): number | Promise<void> {
+    const waiting = this.prepare(this.#room)
     this.hub.announce()
+    if (waiting) return waiting
     this.#checkWritable()
     return this.#definition.options.maxAttempts ?? 3
   }
 
-  runTask({ task, id, input, attempt, signal }: Run): unknown {
+  hasTask(task: string): boolean {
+    return Object.hasOwn(this.#definition.options.tasks ?? {}, task)
+  }
+
+  runTask({ task, id, input, attempt, signal, asSelf }: Run): unknown {
     const { tasks = {}, actions = {} } = this.#definition.options
     const what = `The task "${task}" of ${this.#title}`
-    const code = Object.hasOwn(tasks, task) && tasks[task]
-    if (!code) throw new TypeError(`${what} does not exist any more`)
     const step = <T>(write: () => T): T => {
       signal.throwIfAborted()
-      const result = write()
+      const result = asSelf(write)
       this.#announceSoon()
       return result
     }
@@ -214,7 +194,7 @@ export class OpenRoom implements TaskOwner {
       start: (...args) => step(() => this.#write(what, ({ start }) => start(...args))),
       cancel: (other) => step(() => this.#write(what, ({ cancel }) => cancel(other))),
     }
-    return code.call(tasks, context as never, input as never)
+    return tasks[task]?.(context as never, input as never)
   }
 
   /** The first event goes at once, and those that follow within a pause go together. */

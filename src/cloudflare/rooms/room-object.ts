@@ -1,19 +1,16 @@
 import type { DurableObject } from 'cloudflare:workers'
 import { hubMakers, TopicObject } from '../topics/topic-object.ts'
 import { type ActionCall, BATCH_BYTES, type Outcome, toThrown, weigh } from './calls.ts'
-import { type Definition, OpenRoom } from './open-room.ts'
-
-/** Names one room to its object, which cannot count on knowing its own name. */
-export interface RoomName {
-  name: string
-  key: string
-}
+import type { RoomName } from './database.ts'
+import type { Definition } from './definition.ts'
+import { OpenRoom } from './open-room.ts'
 
 /** What a Worker asks of a room's object, beside what it asks of a topic's. */
 export interface RoomHost {
-  act(room: RoomName, calls: ActionCall[], depth: number): Outcome[]
-  snapshot(room: RoomName, depth: number): Outcome
-  eraseRoom(depth: number): void
+  act(room: RoomName, calls: ActionCall[], depth: number): Outcome[] | Promise<Outcome[]>
+  snapshot(room: RoomName, depth: number): Outcome | Promise<Outcome>
+  /** A Worker on edgemux 0.2.0 does not name the room. */
+  eraseRoom(depth: number, room?: RoomName): void
 }
 
 function attempt(run: () => unknown): Outcome {
@@ -75,9 +72,16 @@ export function roomObject<Env = unknown>(
       }
     }
 
-    act({ name, key }: RoomName, calls: ActionCall[], depth: number): Outcome[] {
-      return this.#serve(depth, (room) => {
-        room.prepare(name, key)
+    /** Serves a request that runs the room's code, in the turn in which the room is found ready for it. */
+    #serveReady<T>(name: RoomName, depth: number, request: (room: OpenRoom) => T): T | Promise<T> {
+      return this.#serve(
+        depth,
+        (room) => room.prepare(name)?.then(() => this.#serveReady(name, depth, request)) ?? request(room),
+      )
+    }
+
+    act(name: RoomName, calls: ActionCall[], depth: number): Outcome[] | Promise<Outcome[]> {
+      return this.#serveReady(name, depth, (room) => {
         const outcomes: Outcome[] = []
         let bytes = 0
         for (const [action, args] of calls) {
@@ -91,15 +95,12 @@ export function roomObject<Env = unknown>(
       })
     }
 
-    snapshot({ name, key }: RoomName, depth: number): Outcome {
-      return this.#serve(depth, (room) => {
-        room.prepare(name, key)
-        return attempt(() => room.snapshot())
-      })
+    snapshot(name: RoomName, depth: number): Outcome | Promise<Outcome> {
+      return this.#serveReady(name, depth, (room) => attempt(() => room.snapshot()))
     }
 
-    eraseRoom(depth: number): void {
-      this.#serve(depth, (room) => room.erase())
+    eraseRoom(depth: number, name?: RoomName): void {
+      this.#serve(depth, (room) => room.erase(name))
     }
   } as never
 }

@@ -5,8 +5,7 @@ import { defineFamily, type Picture, type TopicAddress } from '../topics/family.
 import { ask, request, type Send } from '../topics/topic-link.ts'
 import type { TopicObject } from '../topics/topic-object.ts'
 import { type ActionCall, Batches, type Outcome, resultOf } from './calls.ts'
-import type { ActionContext, ActionsFor, Room, RoomOptions } from './definition.ts'
-import type { Definition } from './open-room.ts'
+import type { ActionContext, ActionsFor, Definition, Room, RoomOptions } from './definition.ts'
 import type { RoomHost } from './room-object.ts'
 
 const call = <T>(env: unknown, address: TopicAddress, send: Send<T, RoomHost & TopicObject>): Promise<T> =>
@@ -102,7 +101,7 @@ function createRoom(options: RoomOptions): Room {
       ),
     subscribe: (key, given) => subscribe(family, key, given),
     head: async (env, key) => `${(await call(env, addressOf(key), (stub, depth) => stub.extent(depth))).head}`,
-    delete: async (env, key) => call(env, addressOf(key), (stub, depth) => stub.eraseRoom(depth)),
+    delete: async (env, key) => call(env, addressOf(key), (stub, depth) => stub.eraseRoom(depth, { name, key })),
     '~definition': { options, family } satisfies Definition,
   }
 }

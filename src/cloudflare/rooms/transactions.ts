@@ -1,29 +1,39 @@
 import type { Hub } from '../topics/hub.ts'
+import { GuardedKv } from './own-keys.ts'
+import { GuardedSql, type Supervisor } from './sql/guarded-sql.ts'
 
 const isThenable = (value: unknown): value is PromiseLike<unknown> =>
   typeof (value as PromiseLike<unknown> | undefined)?.then === 'function'
+
+const isIterator = (value: unknown): boolean => typeof (value as Iterator<unknown> | undefined)?.next === 'function'
+
+/** An action can hand a task a query that is yet to be read. */
+const holdsCursor = (result: unknown): boolean =>
+  isIterator(result) || (result?.constructor === Object && Object.values(result as object).some(isIterator))
 
 /** Runs a room's own code in transactions, and gives it a storage that works only inside one. */
 export class Transactions {
   readonly storage: DurableObjectStorage
   readonly #hub: Hub
+  readonly #sql: GuardedSql
+  readonly #kv: GuardedKv
   #mode: 'closed' | 'reading' | 'writing' = 'closed'
   /** An error that fails the innermost transaction, even if its code catches it. */
   #doom: { error: unknown } | undefined
 
-  constructor(hub: Hub, storage: DurableObjectStorage) {
+  constructor(hub: Hub, storage: DurableObjectStorage, hasDeferredKeys: boolean) {
+    const kv = new GuardedKv(storage.kv)
     this.#hub = hub
-    const { sql, kv } = storage
+    this.#kv = kv
+    this.#sql = new GuardedSql(storage.sql, hasDeferredKeys, () => this.essential(() => {}))
     const offered = {
       sql: {
         exec: (query: string, ...bindings: unknown[]) => {
           this.#expect('reading')
-          const cursor = sql.exec(query, ...bindings)
-          if (this.#mode === 'reading' && cursor.rowsWritten) this.essential(() => {})
-          return cursor
+          return this.#sql.exec(query, bindings)
         },
         get databaseSize() {
-          return sql.databaseSize
+          return storage.sql.databaseSize
         },
       },
       kv: {
@@ -49,20 +59,43 @@ export class Transactions {
     const [outerMode, outerDoom] = [this.#mode, this.#doom]
     this.#mode = mode
     this.#doom = undefined
+    const isOutermost = outerMode === 'closed'
+    let result: T | undefined
     try {
       return this.#hub.transaction(() => {
-        const result = code()
+        result = code()
         if (isThenable(result)) {
           // The rest of it fails as soon as it touches the room.
           if (result instanceof Promise) result.catch(() => {})
           throw new TypeError(`${what} returned a promise, but must be synchronous. Do what has to wait in a task`)
         }
         if (this.#doom) throw this.#doom.error
+        if (isOutermost && mode === 'writing') this.#sql.check()
         return result
       })
+    } catch (error) {
+      result = undefined
+      throw error
     } finally {
       this.#mode = outerMode
       this.#doom = outerDoom
+      if (isOutermost) this.#release(result)
+    }
+  }
+
+  #release(result: unknown): void {
+    const keepsCursors = holdsCursor(result)
+    this.#sql.release(keepsCursors)
+    if (!keepsCursors) this.#kv.release()
+  }
+
+  /** Hands each statement that `code` runs to `supervisor`. */
+  supervised(supervisor: Supervisor, code: () => void): void {
+    this.#sql.supervisor = supervisor
+    try {
+      code()
+    } finally {
+      this.#sql.supervisor = undefined
     }
   }
 

@@ -41,6 +41,23 @@ interface Header {
   table?: string
 }
 
+const createTable = (sql: SqlStorage, table: string): unknown =>
+  sql.exec(`CREATE TABLE ${table} (id INTEGER PRIMARY KEY, at INTEGER NOT NULL, body TEXT NOT NULL)`)
+
+/** Completes a log that has lost its header or its table. One that has neither is made only if it `isNeeded`. */
+export function repairLog(
+  { kv, sql }: DurableObjectStorage,
+  table: string,
+  { hasTable, isNeeded }: { hasTable: boolean; isNeeded: boolean },
+): void {
+  const header = kv.get<Header>(KEY)
+  // The header of another table, or of a later format, is not for this code to judge.
+  if (header ? hasTable || header.table !== table || header.version !== 3 : !hasTable && !isNeeded) return
+  if (!hasTable) createTable(sql, table)
+  // Where no event tells the last id, the time is higher than any that was given out.
+  kv.put(KEY, { version: 3, retain: header?.retain ?? {}, head: Date.now(), table } satisfies Header)
+}
+
 /** The events of one topic key, in its object's SQLite database. Nothing is stored until the first event is. */
 export class Log implements Extent, Duty {
   floor = 0
@@ -141,7 +158,9 @@ export class Log implements Extent, Duty {
     if (maxAge === undefined || this.floor === this.head) return undefined
     const query = `SELECT at FROM ${this.#table} WHERE id = ?`
     const { at } = this.#storage.sql.exec<{ at: number }>(query, this.floor + 1).one()
-    return Math.max(at + maxAge, Date.now() + Math.min(maxAge, 60_000))
+    // Rounded up, and not counted from the present, so that no waking puts it off.
+    const step = Math.min(maxAge, 60_000)
+    return Math.ceil((at + maxAge) / step) * step
   }
 
   run(): void {
@@ -151,9 +170,7 @@ export class Log implements Extent, Duty {
   #writeHeader(retain: Retention): void {
     const table = this.#table
     const { kv, sql } = this.#storage
-    if (!this.#header) {
-      sql.exec(`CREATE TABLE ${table} (id INTEGER PRIMARY KEY, at INTEGER NOT NULL, body TEXT NOT NULL)`)
-    }
+    if (!this.#header) createTable(sql, table)
     const header: Header = { version: 1, retain, head: this.head }
     if (this.closed) header.closed = true
     if (table !== FIRST_TABLE) header.table = table
