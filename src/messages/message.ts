@@ -48,8 +48,8 @@ export const isLastReply = ({ type }: Message): boolean => type === 'SUCCESS' ||
 export interface Exchange {
   /** Stops it. No message follows. Harmless once it has ended. */
   cancel(): void
-  /** Lets a stream that was opened with `credit` send this many more events. */
-  grant?(events: number): void
+  /** Lets a stream that was opened with `credit` send this many more events. `size` is that of those read. */
+  grant?(events: number, size?: number): void
   /** Gives a two-way call an `EVENT`, or the `END` of its events. */
   post?(message: Message): void
 }

@@ -11,6 +11,8 @@ export interface RpcRequest extends RawParams {
   headers?: MessageHeaders | undefined
   /** How many events a stream may send before it waits for `grant`. Default: no limit. */
   credit?: number | undefined
+  /** How large they may be in all, for an adapter that also grants sizes. Default: no limit. */
+  '~sizeCredit'?: number | undefined
   /** The body of a procedure that has `body`. */
   upload?: Upload | undefined
 }
@@ -61,7 +63,7 @@ export interface Caller {
 export interface Dispatched extends Exchange {
   /** Whether its last reply has been sent, or it was cancelled. */
   readonly ended: boolean
-  grant(events: number): void
+  grant(events: number, size?: number): void
   /** All that `router.restore` needs, for a stream that may outlive the memory of its host. */
   snapshot(): Snapshot | undefined
 }
@@ -74,6 +76,8 @@ export interface Snapshot {
   /** The id of the last event sent. */
   cursor: string
   credit: number | undefined
+  /** How large its further events may be in all. It is below 0 after one that was larger. */
+  sizeCredit?: number | undefined
   /** When `maxAge` is up, in milliseconds since the epoch. */
   expires: number | undefined
 }

@@ -80,7 +80,7 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
     this.entry = entry
     this.request = request
     this.caller = caller
-    this.#pump = entry.info.stream ? new Pump(this, request.credit) : undefined
+    this.#pump = entry.info.stream ? new Pump(this, request.credit, request['~sizeCredit']) : undefined
     const { body } = entry.info
     this.requestBody = body && request.upload && new RequestBody(request.upload, body, (error) => this.refuse(error))
     this.inbound = entry.readInbound && new Inbound(this, entry.readInbound, settings.limits)
@@ -183,7 +183,7 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
   restore(snapshot: Snapshot, source: AsyncIterable<unknown>): void {
     this.#state = 'streaming'
     // A deployment may have made the procedure something else since the snapshot was stored.
-    this.#pump ??= new Pump(this, snapshot.credit)
+    this.#pump ??= new Pump(this)
     this.#pump.restore(snapshot, source)
   }
 
@@ -286,8 +286,8 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
     this.#pump?.stop()
   }
 
-  grant(events: number): void {
-    this.#pump?.grant(events)
+  grant(events: number, size?: number): void {
+    this.#pump?.grant(events, size)
   }
 
   snapshot(): Snapshot | undefined {

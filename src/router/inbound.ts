@@ -1,6 +1,6 @@
+import { costOf } from '../messages/credit.ts'
 import { RpcError } from '../messages/error.ts'
 import { sizeOf } from '../messages/files/attached.ts'
-import { costOf } from '../messages/inbound.ts'
 import type { Message } from '../messages/message.ts'
 import { createQueue } from '../messages/queue.ts'
 import { exceedsBytes } from '../messages/text.ts'

@@ -15,6 +15,8 @@ import { MAX_DELAY, ownTimer, type Schedule } from './timers.ts'
 const BURST = 192 * 1024
 const EVENT_COST = 256
 
+const UNLIMITED = Number.POSITIVE_INFINITY
+
 /**
  * - `empty`: the handler has not returned a source yet.
  * - `holding`: it has, and middleware may still refuse the call.
@@ -45,6 +47,10 @@ export class Pump implements Puller {
   #state: State = 'empty'
   /** Events that may still be sent. */
   #credit: number
+  /** How large they may be in all. An event is sent while this is above 0, so that one of any size gets through. */
+  #sizeCredit: number
+  /** What has been sent since the event loop last turned, as `BURST` counts. */
+  #burst = 0
   /** A source that has to be opened before it gives `#events`. */
   #resumable: Resumable | undefined
   #events: AsyncIterator<unknown> | undefined
@@ -60,9 +66,10 @@ export class Pump implements Puller {
   #cancelStart: (() => void) | undefined
   #cancelExpiry: (() => void) | undefined
 
-  constructor(owner: PumpOwner, credit = Number.POSITIVE_INFINITY) {
+  constructor(owner: PumpOwner, credit = UNLIMITED, sizeCredit = UNLIMITED) {
     this.#owner = owner
     this.#credit = credit
+    this.#sizeCredit = sizeCredit
   }
 
   get env(): unknown {
@@ -91,6 +98,10 @@ export class Pump implements Puller {
 
   get #stopped(): boolean {
     return this.#state === 'stopped'
+  }
+
+  get #hasCredit(): boolean {
+    return this.#credit >= 1 && this.#sizeCredit > 0
   }
 
   startAfter(opened: Promise<string | undefined>): void {
@@ -139,8 +150,10 @@ export class Pump implements Puller {
     else this.#begin()
   }
 
-  restore({ address, cursor, expires }: Snapshot, source: AsyncIterable<unknown>): void {
+  restore({ address, cursor, credit, sizeCredit, expires }: Snapshot, source: AsyncIterable<unknown>): void {
     this.#state = 'flowing'
+    this.#credit = credit ?? UNLIMITED
+    this.#sizeCredit = sizeCredit ?? UNLIMITED
     this.#events = source[Symbol.asyncIterator]()
     this.#address = address
     this.#cursor = cursor
@@ -182,38 +195,47 @@ export class Pump implements Puller {
     this.#owner.fail(new PlannedInterruption(PAST_MAX_AGE))
   }
 
+  /**
+   * A function that waits keeps its variables alive, so an event never passes through one here. Otherwise each idle
+   * stream would hold the last that it sent.
+   */
   async #flow(events: AsyncIterator<unknown>): Promise<void> {
-    const owner = this.#owner
-    const { response } = owner.entry
-    let burst = 0
-
+    const forward = (result: IteratorResult<unknown>): unknown => this.#forward(result)
     while (!this.#stopped) {
-      if (this.#credit < 1 || burst > BURST) {
-        burst = 0
-        await new Promise<void>((resolve) => {
-          if (this.#credit < 1) this.#onCredit = resolve
-          else this.#schedule(resolve, 0)
-        })
-        continue
-      }
-
-      const { done, value } = await pull(events, this)
-      if (this.#stopped) return
-      // An error that is returned is one that was meant to be thrown.
-      if (done && isError(value)) throw value
-      if (done) return this.#finish()
-      const eventId = hasId(value) ? value.id : undefined
-      let body = writeEvent(response, value, owner.caller)
-      if (body instanceof Promise) body = await body
-      if (this.#stopped) return
-      if (this.#expires && Date.now() >= this.#expires) return this.#expire()
-
-      this.#start()
-      this.#credit--
-      burst += EVENT_COST + lengthOf(body)
-      this.#cursor = eventId
-      owner.sendEvent(body, eventId)
+      if (this.#hasCredit && this.#burst <= BURST) await Promise.resolve(pull(events, this)).then(forward)
+      else await this.#rest()
     }
+  }
+
+  /** Resolves at the next grant or, where there is credit, in the next turn. */
+  #rest(): Promise<void> {
+    this.#burst = 0
+    return new Promise((resolve) => {
+      if (this.#hasCredit) this.#schedule(resolve, 0)
+      else this.#onCredit = resolve
+    })
+  }
+
+  #forward({ done, value }: IteratorResult<unknown>): void | Promise<void> {
+    if (this.#stopped) return
+    // An error that is returned is one that was meant to be thrown.
+    if (done && isError(value)) throw value
+    if (done) return this.#finish()
+    const eventId = hasId(value) ? value.id : undefined
+    const body = writeEvent(this.#owner.entry.response, value, this.#owner.caller)
+    return body instanceof Promise ? body.then((written) => this.#send(written, eventId)) : this.#send(body, eventId)
+  }
+
+  #send(body: ReplyBody, eventId: string | undefined): void {
+    if (this.#stopped) return
+    if (this.#expires && Date.now() >= this.#expires) return void this.#expire()
+    const size = lengthOf(body)
+    this.#start()
+    this.#credit--
+    this.#sizeCredit -= size
+    this.#burst += EVENT_COST + size
+    this.#cursor = eventId
+    this.#owner.sendEvent(body, eventId)
   }
 
   #finish(): void {
@@ -223,8 +245,9 @@ export class Pump implements Puller {
     this.#owner.finishStream()
   }
 
-  grant(events: number): void {
+  grant(events: number, size = 0): void {
     this.#credit += events
+    this.#sizeCredit += size
     this.#wake()
   }
 
@@ -256,6 +279,7 @@ export class Pump implements Puller {
       address: this.#address,
       cursor: this.#cursor,
       credit: Number.isFinite(this.#credit) ? this.#credit : undefined,
+      sizeCredit: Number.isFinite(this.#sizeCredit) ? this.#sizeCredit : undefined,
       expires: this.#expires,
     }
   }

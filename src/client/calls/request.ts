@@ -1,4 +1,4 @@
-import { sizeOf } from '../../messages/files/attached.ts'
+import { sizeOfEvent } from '../../messages/credit.ts'
 import { CREDIT } from '../../messages/headers.ts'
 import type { Hint } from '../../messages/hint.ts'
 import type { Exchange, Message, MessageHeaders } from '../../messages/message.ts'
@@ -6,6 +6,8 @@ import type { Parsed } from '../../messages/parse.ts'
 import { hintsIn, readFailure, readValue, unreadable, unsendable } from '../../messages/replies.ts'
 import type { ClientRequest, Dispatcher } from '../dispatcher.ts'
 import type { Sender } from './sender.ts'
+
+export type Grant = (events: number, size: number) => void
 
 /** Where a stream's requests come from and their events go. */
 export interface EventSink {
@@ -15,7 +17,7 @@ export interface EventSink {
   readonly sender?: Sender
   /** Says that a request is being made, and returns how many events it has room for. */
   expect(): number
-  start(cursor: string | undefined, grant: (events: number) => void): void
+  start(cursor: string | undefined, grant: Grant): void
   push(event: unknown, id: string | undefined, size: number): void
   /** See `Receiver.move`. */
   readonly move: () => void
@@ -88,7 +90,7 @@ export class Request {
   }
 
   #read(reply: Parsed): void {
-    const { type, headers, body, flaw } = reply
+    const { type, headers, flaw } = reply
     const { sink } = this.#owner
     if (flaw) throw new TypeError(flaw)
     if (type === 'FAILURE') {
@@ -110,8 +112,7 @@ export class Request {
       if (!sink) throw new TypeError(`${this.#message.procedure} is a stream`)
       // Not every server announces the start.
       if (this.#state === 'waiting') this.#start(sink, type === 'ES_START' ? reply : undefined)
-      if (type === 'ES_EVENT')
-        sink.push(readValue(reply, this.#hints), headers?.['event-id'], (body?.length ?? 0) + sizeOf(reply.files))
+      if (type === 'ES_EVENT') sink.push(readValue(reply, this.#hints), headers?.['event-id'], sizeOfEvent(reply))
       if (type === 'ES_END') {
         this.#settlers.resolve(undefined)
         this.#state = 'answered'
@@ -131,8 +132,8 @@ export class Request {
     this.#state = 'streaming'
     this.#hints = start && hintsIn(start)
     this.#owner.started()
-    sink.start(start?.headers?.['event-id'], (events) => {
-      if (!this.#isOver) this.#exchange?.grant?.(events)
+    sink.start(start?.headers?.['event-id'], (events, size) => {
+      if (!this.#isOver) this.#exchange?.grant?.(events, size)
     })
   }
 }

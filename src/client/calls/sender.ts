@@ -1,6 +1,6 @@
+import { costOf } from '../../messages/credit.ts'
 import { RpcError } from '../../messages/error.ts'
 import { contentOf } from '../../messages/files/detach.ts'
-import { costOf } from '../../messages/inbound.ts'
 import type { Message } from '../../messages/message.ts'
 import { unsendable } from '../../messages/replies.ts'
 

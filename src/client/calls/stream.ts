@@ -5,6 +5,7 @@ import type { Session } from '../session.ts'
 import type { Plan } from './attempt.ts'
 import { Call, reasonOf, type StreamEnd } from './call.ts'
 import type { StreamFacts } from './next-step.ts'
+import type { Grant } from './request.ts'
 import { CreditWindow } from './window.ts'
 
 /** A stream's events. It opens when it is first read; leaving the loop, or `return()`, cancels it. */
@@ -27,7 +28,7 @@ type State =
   /** Asked for, and never yet started by the server. */
   | { name: 'opening' }
   /** Events arrive, and reading them grants more. */
-  | { name: 'open'; since: number; grant: (events: number) => void }
+  | { name: 'open'; since: number; grant: Grant }
   /** It was open, and its call is getting it back from its cursor. */
   | { name: 'reopening' }
   /** Done, failed or left. The events that came before an end or a failure can still be read. */
@@ -43,8 +44,8 @@ export class Stream implements StreamEnd {
   protected readonly plan: Plan
   readonly #call: Call
   readonly #queue = createQueue<unknown>()
-  /** The ids of the events in the queue's buffer. */
-  readonly #ids: (string | undefined)[] = []
+  /** One for each event in the queue's buffer. */
+  readonly #unread: { id: string | undefined; size: number }[] = []
   readonly #window = new CreditWindow()
   readonly #opened: Promise<void>
   #settleOpened!: { resolve(): void; reject(error: unknown): void }
@@ -82,14 +83,15 @@ export class Stream implements StreamEnd {
     const { signal } = this.plan
     void this.open()
     // An abort takes effect at once, not after the events that were on their way.
-    if (signal?.aborted && this.#ids.length) return this.leave().then(() => Promise.reject(reasonOf(signal)))
+    if (signal?.aborted && this.#unread.length) return this.leave().then(() => Promise.reject(reasonOf(signal)))
     const result = this.#queue.next()
-    if (this.#ids.length) this.#markRead(this.#ids.shift())
+    const read = this.#unread.shift()
+    if (read) this.#markRead(read.id, read.size)
     return result
   }
 
   async leave(): Promise<Result> {
-    this.#ids.length = this.#queue.buffer.length = 0
+    this.#unread.length = this.#queue.buffer.length = 0
     const { name } = this.#state
     if (name === 'unopened' || name === 'opening') {
       this.#settleOpened.reject(noAnswer('closed', 'The stream was left before it opened'))
@@ -111,10 +113,12 @@ export class Stream implements StreamEnd {
   expect(): number {
     // An interceptor may send it again within one attempt.
     this.interrupt()
-    return this.#window.open(this.#ids.length)
+    // These took nothing of the new request's size credit, so reading them gives nothing back.
+    for (const event of this.#unread) event.size = 0
+    return this.#window.open(this.#unread.length)
   }
 
-  start(cursor: string | undefined, grant: (events: number) => void): void {
+  start(cursor: string | undefined, grant: Grant): void {
     this.#state = { name: 'open', since: performance.now(), grant }
     this.cursor ??= cursor
     this.lastEventId ??= cursor
@@ -127,8 +131,8 @@ export class Stream implements StreamEnd {
     this.#window.arrived(size)
     this.#queue.push(event)
     // The queue hands an event straight to a reader that waits.
-    if (this.#queue.buffer.length) this.#ids.push(id)
-    else this.#markRead(id)
+    if (this.#queue.buffer.length) this.#unread.push({ id, size })
+    else this.#markRead(id, size)
   }
 
   readonly move = (): void => {
@@ -139,11 +143,9 @@ export class Stream implements StreamEnd {
     if (this.#state.name === 'open') this.#state = { name: 'reopening' }
   }
 
-  #markRead(id: string | undefined): void {
+  #markRead(id: string | undefined, size: number): void {
     this.lastEventId = id ?? this.lastEventId
-    if (this.#state.name !== 'open') return
-    const credit = this.#window.read(this.#ids.length)
-    if (credit) this.#state.grant(credit)
+    if (this.#state.name === 'open') this.#window.read(size, this.#unread.length, this.#state.grant)
   }
 
   #end(failure?: { error: unknown }): void {

@@ -151,7 +151,7 @@ export function httpDispatcher(
       }
 
       exchange().catch((error) => receiver.error(lossOf(url, error)))
-      return { cancel, grant: (count) => events.grant(count) }
+      return { cancel, grant: (count, size) => events.grant(count, size) }
     },
   }
 }

@@ -1,3 +1,4 @@
+import { SIZE_WINDOW, sizeOfEvent } from '../../messages/credit.ts'
 import { isLastReply, type MessageHeaders } from '../../messages/message.ts'
 import type { Receiver } from '../dispatcher.ts'
 import type { Watchdog } from '../timing.ts'
@@ -9,8 +10,9 @@ export class EventReader {
   readonly #watchdog: Watchdog
   /** `done` after the server's last event, or once cancelled. */
   #state: 'waiting' | 'streaming' | 'done' = 'waiting'
-  /** It goes below 0, since a chunk holds any number of events. */
+  /** These go below 0, since a chunk holds any number of events. */
   #credit: number
+  #sizeCredit = SIZE_WINDOW
   #wake: (() => void) | undefined
 
   constructor(receiver: Receiver, watchdog: Watchdog, credit: number) {
@@ -19,8 +21,9 @@ export class EventReader {
     this.#credit = credit
   }
 
-  grant(events: number): void {
+  grant(events: number, size = 0): void {
     this.#credit += events
+    this.#sizeCredit += size
     this.#wake?.()
   }
 
@@ -41,12 +44,14 @@ export class EventReader {
         this.#receiver.message({ type: 'ES_START', headers: isStart ? { ...headers, ...message.headers } : headers })
       }
       if (!isStart) this.#receiver.message(message)
-      if (message.type === 'ES_EVENT') this.#credit--
-      else if (isLastReply(message)) this.stop()
+      if (isLastReply(message)) this.stop()
+      if (message.type !== 'ES_EVENT') return
+      this.#credit--
+      this.#sizeCredit -= sizeOfEvent(message)
     })
 
     while (this.#state !== 'done') {
-      if (this.#credit < 0) {
+      if (this.#credit < 0 || this.#sizeCredit < 0) {
         // Silence means nothing while we are not reading.
         this.#watchdog.stop()
         await new Promise<void>((resolve) => (this.#wake = resolve))

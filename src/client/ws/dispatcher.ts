@@ -60,7 +60,7 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
         // Later, since the calls next in line may be about to be cancelled too.
         if (this.#queue.size) queueMicrotask(() => this.freed())
       },
-      grant: (events) => ticket.link?.grant(request, events),
+      grant: (events, size) => ticket.link?.grant(request, events, size),
       post: (message) => ticket.link?.send(message),
     }
   }

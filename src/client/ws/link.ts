@@ -1,3 +1,4 @@
+import { SIZE_WINDOW } from '../../messages/credit.ts'
 import { writeMessage } from '../../messages/encode.ts'
 import { noAnswer, type RpcError } from '../../messages/error.ts'
 import { Courier } from '../../messages/files/courier.ts'
@@ -10,9 +11,10 @@ import {
   INBOUND,
   MAX_IN_FLIGHT,
   RETIRE,
+  SIZE_CREDIT,
   TAKEN,
 } from '../../messages/headers.ts'
-import { isLastReply, type Message } from '../../messages/message.ts'
+import { isLastReply, type Message, type MessageHeaders } from '../../messages/message.ts'
 import { tooOldFor, unreadable, unsendable } from '../../messages/replies.ts'
 import type { ClientRequest, Receiver } from '../dispatcher.ts'
 import type { ClientOptions } from '../options.ts'
@@ -71,6 +73,11 @@ function needOf({ headers, files }: ClientRequest): string | undefined {
   if (headers[INBOUND]) return 'inbound'
   return files && 'files'
 }
+
+const creditHeaders = (events: number, size: number): MessageHeaders => ({
+  [CREDIT]: `${events}`,
+  [SIZE_CREDIT]: `${size}`,
+})
 
 /** One socket, from its opening to its loss, and the calls under way on it. */
 export class Link {
@@ -133,7 +140,7 @@ export class Link {
     if (need && !this.#granted.has(need)) return void receiver.error(tooOldFor(request.procedure, need))
     ticket.link = this
     ticket.position = Number.POSITIVE_INFINITY
-    if (credit && this.#terms?.takesCredit) request.headers[CREDIT] = `${credit}`
+    if (credit && this.#terms?.takesCredit) Object.assign(request.headers, creditHeaders(credit, SIZE_WINDOW))
     if (id !== undefined) {
       this.#tickets[Number(id)] = ticket
       this.#inFlight++
@@ -159,8 +166,8 @@ export class Link {
     queueMicrotask(() => this.#owner.freed())
   }
 
-  grant({ procedure, id }: ClientRequest, events: number): void {
-    if (this.#terms?.takesCredit) this.send({ type: 'CREDIT', procedure, id, headers: { [CREDIT]: `${events}` } })
+  grant({ procedure, id }: ClientRequest, events: number, size = 0): void {
+    if (this.#terms?.takesCredit) this.send({ type: 'CREDIT', procedure, id, headers: creditHeaders(events, size) })
   }
 
   cancel(request: ClientRequest): void {

@@ -1,14 +1,14 @@
 import { RpcError } from '../../messages/error.ts'
-import { CREDIT, INBOUND } from '../../messages/headers.ts'
+import { CREDIT, INBOUND, SIZE_CREDIT } from '../../messages/headers.ts'
 import type { Message } from '../../messages/message.ts'
 import type { Caller, Dispatched, RpcRequest, Snapshot } from '../../router/adapter.ts'
 import { overLimit } from '../../router/limits.ts'
 import type { Router } from '../../router/router.ts'
 
-function creditOf({ headers }: Message): number | undefined {
-  const credit = headers?.[CREDIT]
+function creditOf({ headers }: Message, name = CREDIT): number | undefined {
+  const credit = headers?.[name]
   if (credit === undefined) return undefined
-  if (!/^\d{1,9}$/.test(credit)) throw new RpcError(400, `${CREDIT} must be a whole number`)
+  if (!/^\d{1,9}$/.test(credit)) throw new RpcError(400, `${name} must be a whole number`)
   return Number(credit)
 }
 
@@ -72,7 +72,8 @@ export class Calls {
     }
     const credit = creditOf(message)
     if (credit !== undefined) this.usesCredit = true
-    const request: RpcRequest = credit === undefined ? message : { ...message, credit }
+    const request: RpcRequest =
+      credit === undefined ? message : { ...message, credit, '~sizeCredit': creditOf(message, SIZE_CREDIT) }
     if (id === undefined) this.#notifications++
     this.#keep(id, this.#router.dispatch(request, this.#caller), request)
   }
@@ -127,7 +128,7 @@ export class Calls {
 
   grant(message: Message): void {
     const { id = '' } = message
-    this.#byId.get(id)?.call.grant(creditOf(message) ?? 0)
+    this.#byId.get(id)?.call.grant(creditOf(message) ?? 0, creditOf(message, SIZE_CREDIT))
     this.#onMove?.(id)
   }
 
