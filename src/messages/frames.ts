@@ -1,5 +1,6 @@
 // How messages lie in a socket's frames: several joined in one, or one cut into parts. docs/protocol.md specifies both.
 import { createOutbox, MAX_WRITE_LENGTH, type Outbox } from './outbox.ts'
+import { cutNear } from './text.ts'
 
 /** These marks occur in neither JSON nor headers. */
 export const SEPARATOR = '\x1e'
@@ -44,9 +45,7 @@ export class FrameWriter {
   #sendParts(text: string, length: number): void {
     this.flush()
     for (let start = 0, end = 0; end < text.length; start = end) {
-      end = start + length
-      // Half of a surrogate pair has no UTF-8.
-      if (/[\ud800-\udbff]/.test(text.charAt(end - 1))) end++
+      end = cutNear(text, start + length)
       this.#write((end < text.length ? PART : LAST_PART) + text.slice(start, end))
     }
   }

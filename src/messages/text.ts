@@ -31,6 +31,9 @@ export function exceedsBytes(text: string, limit: number): boolean {
   return bytes > limit
 }
 
+/** Where to cut `text` at about `at`. Half of a surrogate pair has no UTF-8. */
+export const cutNear = (text: string, at: number): number => (/[\ud800-\udbff]/.test(text.charAt(at - 1)) ? at + 1 : at)
+
 /** Shortens text that may quote the input. */
 export function clip(text: string, length = 200): string {
   return text.length > length ? `${text.slice(0, length).toWellFormed()}…` : text

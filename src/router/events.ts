@@ -16,21 +16,28 @@ export const hasId = (value: unknown): value is WithId => Number.isNaN((value as
 /** For an id that is known to be valid. */
 export const attachId = <Event>(event: Event, id: string): WithId<Event> => ({ '~withId': MARK, event, id })
 
+/** An event that was read from `json`, which many streams may hold. */
+export interface ParsedEvent extends WithId {
+  readonly json: string
+}
+
 /** An event that many streams send. The first with each `response` writes it, and leaves the JSON for the others. */
-export class SharedEvent implements WithId {
+export class SharedEvent implements ParsedEvent {
   readonly '~withId' = MARK
   readonly written = new Map<object, string>()
   readonly id: string
-  /** Makes the event anew each time, so that no reader can change another's. */
-  readonly #read: () => unknown
+  readonly json: string
+  readonly #parse: (json: string) => unknown
 
-  constructor(read: () => unknown, id: string) {
-    this.#read = read
+  constructor(json: string, parse: (json: string) => unknown, id: string) {
+    this.json = json
+    this.#parse = parse
     this.id = id
   }
 
+  /** Made anew each time, so that no reader can change another's. */
   get event(): unknown {
-    return this.#read()
+    return this.#parse(this.json)
   }
 }
 

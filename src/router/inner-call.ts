@@ -127,11 +127,21 @@ class InnerEvents implements Resumable, InnerStream<unknown> {
     return this.#open(lastEventId ?? this.lastEventId)
   }
 
-  async *[Symbol.asyncIterator](): AsyncIterator<unknown> {
-    const { events } = await this.#open(this.lastEventId)
-    for await (const event of { [Symbol.asyncIterator]: () => events }) {
-      if (hasId(event)) this.lastEventId = event.id
-      yield hasId(event) ? event.event : event
+  /** No generator, which would hold each event until the next. */
+  [Symbol.asyncIterator](): AsyncIterator<unknown> {
+    let opened: Promise<Opened> | undefined
+    return {
+      next: async () => {
+        opened ??= this.#open(this.lastEventId)
+        const result = await (await opened).events.next()
+        if (!hasId(result.value)) return result
+        this.lastEventId = result.value.id
+        return { done: false, value: result.value.event }
+      },
+      async return() {
+        await opened?.then(({ events }) => events.return?.())
+        return { done: true, value: undefined }
+      },
     }
   }
 }

@@ -1,12 +1,13 @@
+import { sizeOfEvent } from '../messages/credit.ts'
 import { isError } from '../messages/error.ts'
-import { replaceAt, sizeOf, writeManifest } from '../messages/files/attached.ts'
+import { replaceAt, writeManifest } from '../messages/files/attached.ts'
 import { toBase64 } from '../messages/files/base64.ts'
 import type { WithFiles } from '../messages/files/detach.ts'
 import { FILES } from '../messages/headers.ts'
 import type { Message } from '../messages/message.ts'
 import { type ResultWriter, toHeader, type Written } from '../schema/values/writer.ts'
 import type { Caller } from './adapter.ts'
-import { hasId, SharedEvent } from './events.ts'
+import { hasId, type ParsedEvent, SharedEvent } from './events.ts'
 
 /** A result or an event, written for its caller: JSON text, or the members of a reply that has bytes in it. */
 export type ReplyBody = Written | Pick<Message, 'body' | 'files' | 'headers'>
@@ -43,8 +44,12 @@ export function writeEvent(writer: ResultWriter, given: unknown, caller: FileCal
   const event = hasId(given) ? given.event : given
   if (isError(event)) throw event
   const body = writeReplyBody(writer, event, caller)
-  if (typeof body === 'string') shared?.set(writer, body)
-  return body
+  if (typeof body !== 'string') return body
+  // Most come out as they went in. Then the streams that wait for slow readers need no copy each.
+  const json = hasId(given) ? (given as Partial<ParsedEvent>).json : undefined
+  const text = body === json ? json : body
+  shared?.set(writer, text)
+  return text
 }
 
 export function replyOf(
@@ -58,4 +63,4 @@ export function replyOf(
 }
 
 export const lengthOf = (body: ReplyBody): number =>
-  typeof body === 'object' ? (body.body?.length ?? 0) + sizeOf(body.files) : (body?.length ?? 0)
+  typeof body === 'object' ? sizeOfEvent(body) : (body?.length ?? 0)

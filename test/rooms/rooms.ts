@@ -75,6 +75,9 @@ const actions = {
   setMany(context, ids, text) {
     for (const id of ids) set(context, id, text)
   },
+  count({ publish }, from, to) {
+    for (let n = from; n <= to; n++) publish({ type: 'token', n })
+  },
   fail(context, fault) {
     doEverything(context)
     return FAULTS[fault](context)
@@ -134,7 +137,8 @@ const tasks = {
 }
 
 const whole = ({ sql }) => ({ type: 'reset', rows: rowsOf(sql), all: allOf(sql) })
-function* inParts({ sql }) {
+function* inParts({ sql, key }) {
+  notes.push({ what: 'taken', key })
   yield { type: 'reset', rows: [] }
   for (const row of rowsOf(sql)) yield { type: 'set', row }
 }

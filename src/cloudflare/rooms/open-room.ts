@@ -2,12 +2,13 @@ import { RpcError } from '../../messages/error.ts'
 import { exceedsBytes } from '../../messages/text.ts'
 import type { Written } from '../../schema/values/writer.ts'
 import { checkSqlite } from '../sqlite.ts'
-import type { Picture } from '../topics/family.ts'
 import { Hub } from '../topics/hub.ts'
+import type { Picture } from '../topics/snapshot.ts'
 import { notDeployed } from './calls.ts'
 import { dropData, EVENT_TABLE, type RoomName, type RoomRecord, survey } from './database.ts'
 import type { ActionContext, Definition, RoomContext, TaskContext, TaskFailure } from './definition.ts'
 import { Preparation } from './preparation.ts'
+import { TakenSnapshots } from './snapshots/taken.ts'
 import { type Run, type TaskOwner, Tasks } from './tasks.ts'
 import { Transactions } from './transactions.ts'
 
@@ -27,6 +28,7 @@ export class OpenRoom implements TaskOwner {
   readonly #definitionOf: (name: string) => Definition
   readonly #transactions: Transactions
   readonly #tasks: Tasks
+  readonly #snapshots: TakenSnapshots
   readonly #preparation: Preparation
   /** Set while what tasks publish is held back, and whether there is any. */
   #pause: { isOwed: boolean } | undefined
@@ -44,6 +46,7 @@ export class OpenRoom implements TaskOwner {
       context: this.#roomContext(key),
     }))
     this.#tasks = new Tasks(state, this, !!this.#preparation.record)
+    this.#snapshots = new TakenSnapshots(state.storage.kv, this.hub.log)
     this.hub.alarm.add(this.#tasks)
   }
 
@@ -79,6 +82,7 @@ export class OpenRoom implements TaskOwner {
   /** Runs one transaction of the room's code. */
   #write<T>(what: string, code: (context: ActionContext) => T): T {
     this.#checkWritable()
+    this.#snapshots.outdate()
     try {
       return this.#transactions.run(what, () => code(this.#actionContext()))
     } finally {
@@ -99,8 +103,12 @@ export class OpenRoom implements TaskOwner {
     })
   }
 
-  /** Taken in one turn, so that it is exactly the room after the event `head`. */
   snapshot(): Picture {
+    return this.#snapshots.get(() => this.#takeSnapshot())
+  }
+
+  /** Taken in one turn, so that it is exactly the room after the event `head`. */
+  #takeSnapshot(): Picture {
     const { options, family } = this.#definition
     const what = `The snapshot of ${this.#title}`
     if (!options.snapshot) throw notDeployed(what)
@@ -127,6 +135,7 @@ export class OpenRoom implements TaskOwner {
     if (!room || !this.#preparation.exists) return
     const { retain } = this.#definitionOf(room.name).family
     this.#tasks.cancelAll()
+    this.#snapshots.clear()
     this.hub.log.erase(retain)
     dropData(this.#state.storage)
     this.#preparation.startAt(room, 0)

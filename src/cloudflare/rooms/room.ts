@@ -1,12 +1,15 @@
+import type { Schedule } from '../../router/timers.ts'
 import type { Input, Received, Schema } from '../../schema/standard.ts'
 import type { BindingOf } from '../binding.ts'
 import { subscribe } from '../subscriptions/subscription.ts'
-import { defineFamily, type Picture, type TopicAddress } from '../topics/family.ts'
+import { defineFamily, type TopicAddress } from '../topics/family.ts'
+import type { Picture, SnapshotParts } from '../topics/snapshot.ts'
 import { ask, request, type Send } from '../topics/topic-link.ts'
 import type { TopicObject } from '../topics/topic-object.ts'
 import { type ActionCall, Batches, type Outcome, resultOf } from './calls.ts'
 import type { ActionContext, ActionsFor, Definition, Room, RoomOptions } from './definition.ts'
 import type { RoomHost } from './room-object.ts'
+import { joinRoom } from './snapshots/joins.ts'
 
 const call = <T>(env: unknown, address: TopicAddress, send: Send<T, RoomHost & TopicObject>): Promise<T> =>
   request(env, address, send)
@@ -78,9 +81,11 @@ function createRoom(options: RoomOptions): Room {
     code: `export class ${className} extends roomObject(${/^[a-z]\w*$/i.test(name) ? name : 'room'}) {}`,
   }
 
-  async function snapshot(env: unknown, address: TopicAddress): Promise<Picture> {
+  function snapshot(env: unknown, address: TopicAddress, schedule: Schedule): Promise<SnapshotParts> {
     const room = { name, key: address.key }
-    return resultOf(await ask(call(env, address, (stub, depth) => stub.snapshot(room, depth)))) as Picture
+    const take = async (): Promise<Picture> =>
+      resultOf(await ask(call(env, address, (stub, depth) => stub.snapshot(room, depth)))) as Picture
+    return joinRoom(address, take, schedule)
   }
 
   const family = defineFamily(options, 'Room', { wanted, snapshot: options.snapshot && snapshot })

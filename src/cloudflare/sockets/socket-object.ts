@@ -28,7 +28,7 @@ class SocketObject extends DurableObject<unknown> implements SocketHost, Recipie
     super(state, env)
     const schedule = sharedTimers((error) => router.report(error, { transport: 'ws' }))
     this.#depth = new RequestDepth(env)
-    this.#shared = { router, state, env: this.#depth.env, schedule, feeds: new Feeds(this.#depth.env) }
+    this.#shared = { router, state, env: this.#depth.env, schedule, feeds: new Feeds(this.#depth.env, schedule) }
     const heartbeat = encodeMessage({ type: 'HEARTBEAT' })
     state.setWebSocketAutoResponse(new WebSocketRequestResponsePair(heartbeat, heartbeat))
     for (const socket of state.getWebSockets()) this.#wake(socket)

@@ -1,7 +1,9 @@
+import type { Schedule } from '../../router/timers.ts'
 import type { TopicAddress } from '../topics/family.ts'
 import type { Listener } from '../topics/listener.ts'
 import type { Entry } from '../topics/log.ts'
 import { ask, type Link, linkBySocket, request, type Sink } from '../topics/topic-link.ts'
+import { Pace } from './pace.ts'
 
 /** The subscribers of one topic key in one socket object. */
 interface Feed {
@@ -12,11 +14,14 @@ interface Feed {
 
 /** Shares each topic key's deliveries among the subscribers in a socket object. */
 export class Feeds {
+  readonly pace = new Pace()
+  readonly schedule: Schedule
   readonly #byAddress = new Map<string, Feed>()
   readonly #byToken = new Map<string, Feed>()
   readonly #env: unknown
 
-  constructor(env: unknown) {
+  constructor(env: unknown, schedule: Schedule) {
+    this.schedule = schedule
     this.#env = env
   }
 

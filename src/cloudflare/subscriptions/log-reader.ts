@@ -1,9 +1,11 @@
 import { RpcError } from '../../messages/error.ts'
+import { ownTimer } from '../../router/timers.ts'
 import { familyAt, type TopicAddress } from '../topics/family.ts'
 import { END, type Entry, type Extent, endOf, PAGE_EVENTS, PAGE_SIZE } from '../topics/log.ts'
+import { BEFORE_SNAPSHOT, type Read, type SnapshotParts } from '../topics/snapshot.ts'
 import { ask, request } from '../topics/topic-link.ts'
 import { type Host, link } from './feeds.ts'
-import { BEFORE_SNAPSHOT, type Parking, type Read, Reader } from './reader.ts'
+import { type Parking, Reader } from './reader.ts'
 
 const serves = ({ floor, head }: Extent, cursor: number): boolean => cursor >= floor && cursor <= head
 
@@ -18,8 +20,10 @@ export class LogReader extends Reader {
   readonly #topic: TopicAddress
   /** Set until the first event of a reader that starts some way back, and takes as much of that as is still stored. */
   #takesWhatIsLeft = false
-  /** What is left of a snapshot, last part first. It comes before the page. */
-  #parts: string[] = []
+  /** Only a socket object has them. */
+  #feeds: Host['feeds'] | undefined
+  /** It comes before the page. */
+  #snapshot: SnapshotParts | undefined
   #page: Entry[] = []
   #pageSize = 0
   #unlink: (() => unknown) | undefined
@@ -34,6 +38,7 @@ export class LogReader extends Reader {
   async open(lastEventId: string | undefined, last: number | undefined, host: Host | undefined): Promise<string> {
     const { extent, close, token } = await link(this.#env, this.#topic, this, host)
     this.#unlink = close
+    this.#feeds = host?.feeds
     this.head = Math.max(this.head, endOf(extent))
     if (lastEventId !== undefined) this.cursor = Number(/^\d{1,15}$/.exec(lastEventId)?.[0])
     else if (!familyAt(this.#topic)?.snapshot) this.cursor = Math.max(extent.floor, extent.head - (last ?? 0))
@@ -53,6 +58,7 @@ export class LogReader extends Reader {
 
   restore(parking: Parking, cursor: number, feeds: Host['feeds']): void {
     this.cursor = cursor
+    this.#feeds = feeds
     this.parking = parking
     this.head = parking.head
     this.#unlink = feeds.rejoin(this.#topic, this, parking.token)
@@ -68,21 +74,44 @@ export class LogReader extends Reader {
   }
 
   async next(): Promise<Read | undefined> {
+    const pace = this.#feeds?.pace
     while (!this.end) {
-      const part = this.#parts.pop()
-      if (part !== undefined) return [this.#parts.length ? BEFORE_SNAPSHOT : this.cursor, part]
-      const entry = this.#page.shift()
-      if (entry?.[1] === END) await this.close()
-      else if (entry) {
-        this.#pageSize -= entry[1].length
-        this.cursor = entry[0]
-        this.#takesWhatIsLeft = false
-        return entry
+      if (pace?.isSpent) {
+        await pace.nextTurn()
+        continue
+      }
+      const read = this.#snapshot ? this.#nextPart(this.#snapshot) : this.#nextEntry()
+      if (read?.[1] === END) await this.close()
+      else if (read) {
+        pace?.spend(read[1].length)
+        return read
       } else if (!(this.cursor >= this.head) || this.parking?.unsure) await this.#catchUp()
       else await this.news()
     }
     if (this.end === 'closed') return undefined
     throw this.end.error
+  }
+
+  #nextPart(snapshot: SnapshotParts): Read | undefined {
+    const part = snapshot.next()
+    if (part?.[0] !== BEFORE_SNAPSHOT) this.#snapshot = undefined
+    if (!part) this.#moveTo(Number.NaN)
+    return part
+  }
+
+  #nextEntry(): Entry | undefined {
+    const entry = this.#page.shift()
+    if (!entry) return undefined
+    this.#pageSize -= entry[1].length
+    this.cursor = entry[0]
+    this.#takesWhatIsLeft = false
+    return entry
+  }
+
+  #moveTo(cursor: number): void {
+    this.cursor = cursor
+    this.#page = []
+    this.#pageSize = 0
   }
 
   async #catchUp(): Promise<void> {
@@ -101,11 +130,10 @@ export class LogReader extends Reader {
       if (isPast) throw new RpcError(410, `The events after ${this.cursor} are past the topic's retention`)
       throw new RpcError(410, 'The last event id is not one of this topic')
     }
-    const { parts, head } = await snapshot(this.#env, this.#topic)
-    this.#page = []
-    this.#pageSize = 0
-    this.#parts = parts.reverse()
-    this.cursor = head
+    const parts = await snapshot(this.#env, this.#topic, this.#feeds?.schedule ?? ownTimer)
+    if (this.end) return void parts.release()
+    this.#snapshot = parts
+    this.#moveTo(parts.head)
   }
 
   async close(): Promise<void> {
@@ -113,7 +141,8 @@ export class LogReader extends Reader {
     this.#unlink = undefined
     this.markClosed()
     this.#page = []
-    this.#parts = []
+    this.#snapshot?.release()
+    this.#snapshot = undefined
     await unlink?.()
   }
 }

@@ -1,5 +1,6 @@
 import type { TopicAddress } from '../topics/family.ts'
 import type { Entry } from '../topics/log.ts'
+import type { Read } from '../topics/snapshot.ts'
 import type { Sink } from '../topics/topic-link.ts'
 import type { Host } from './feeds.ts'
 
@@ -12,12 +13,6 @@ export interface Parking {
   /** Whether the log may have more than that. */
   unsure?: boolean
 }
-
-/** The cursor of a subscriber that has yet to get the whole of a snapshot. Resuming from it takes another. */
-export const BEFORE_SNAPSHOT = 'start'
-
-/** An event as a subscriber gets it. */
-export type Read = [id: number | typeof BEFORE_SNAPSHOT, body: string]
 
 /** What a subscription reads its events from. It knows how far the log goes, and whether the reading has ended. */
 export abstract class Reader implements Sink {

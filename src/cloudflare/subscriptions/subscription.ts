@@ -1,7 +1,8 @@
 import { env as workerEnv } from 'cloudflare:workers'
-import { attachId, SharedEvent, type WithId } from '../../router/events.ts'
+import { attachId, type ParsedEvent, SharedEvent, type WithId } from '../../router/events.ts'
 import { currentPuller, OPEN, type Opened, type Puller, type Resumable } from '../../router/source.ts'
 import type { Family, TopicAddress } from '../topics/family.ts'
+import type { Read } from '../topics/snapshot.ts'
 import type { Host } from './feeds.ts'
 import { LogReader } from './log-reader.ts'
 import type { Reader } from './reader.ts'
@@ -57,21 +58,29 @@ export function eventsOf(
   if (signal?.aborted) void close()
   else signal?.addEventListener('abort', close)
 
+  function asItIs(entry: Read | undefined): IteratorResult<WithId> {
+    if (!entry) return DONE
+    if (!shared.has(entry)) shared.set(entry, new SharedEvent(entry[1], parse, `${entry[0]}`))
+    return { done: false, value: shared.get(entry) as SharedEvent }
+  }
+
+  /** Gives nothing for an event that is dropped. Apart from `next`, which would hold that event while it waits. */
+  async function throughSteps(entry: Read | undefined): Promise<IteratorResult<ParsedEvent> | undefined> {
+    if (!entry) return DONE
+    let event = parse(entry[1])
+    for (const step of steps) if (event !== DROPPED) event = await step(event)
+    return event === DROPPED ? undefined : { done: false, value: { ...attachId(event, `${entry[0]}`), json: entry[1] } }
+  }
+
   return {
     return: close,
     async next() {
       try {
-        for (let entry = await reader.next(); entry; entry = await reader.next()) {
-          const [id, body] = entry
-          if (!steps.length) {
-            if (!shared.has(entry)) shared.set(entry, new SharedEvent(() => parse(body), `${id}`))
-            return { done: false, value: shared.get(entry) as SharedEvent }
-          }
-          let event = parse(body)
-          for (const step of steps) if (event !== DROPPED) event = await step(event)
-          if (event !== DROPPED) return { done: false, value: attachId(event, `${id}`) }
+        if (!steps.length) return asItIs(await reader.next())
+        for (;;) {
+          const result = await reader.next().then(throughSteps)
+          if (result) return result
         }
-        return DONE
       } catch (error) {
         await close()
         throw error
@@ -152,7 +161,9 @@ class TopicSubscription implements Resumable {
           this.lastEventId = value.id
           return { done: false, value: value.event }
         })
-        turn = result
+        // Not the result itself, which would stay until the next read.
+        turn = result.then(() => {})
+        turn.catch(() => {})
         return result
       },
       return: close,

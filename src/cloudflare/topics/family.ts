@@ -1,11 +1,13 @@
 import { RpcError } from '../../messages/error.ts'
 import { revive } from '../../messages/hint.ts'
 import { exceedsBytes } from '../../messages/text.ts'
+import type { Schedule } from '../../router/timers.ts'
 import type { Schema } from '../../schema/standard.ts'
 import { createWriter, type Written } from '../../schema/values/writer.ts'
 import type { Place } from '../binding.ts'
 import type { Wanted } from '../set-up.ts'
 import type { Retention } from './log.ts'
+import type { SnapshotParts } from './snapshot.ts'
 
 type ForKey<T> = T | ((key: string) => T)
 
@@ -30,12 +32,6 @@ export interface TopicAddress extends Place {
   key: string
 }
 
-/** Events that stand for all of a log up to `head`. */
-export interface Picture {
-  parts: string[]
-  head: number
-}
-
 /** What a kind of topic adds. */
 interface Kind {
   /** The class of its objects. Default: `TopicObject`. */
@@ -43,7 +39,7 @@ interface Kind {
   /** Goes before its name, so that it shares no object with a topic of that name. No name can hold it. */
   prefix?: string
   /** What a subscriber gets that has no cursor, or one that the log cannot serve. */
-  snapshot?: ((env: unknown, address: TopicAddress) => Promise<Picture>) | undefined
+  snapshot?: ((env: unknown, address: TopicAddress, schedule: Schedule) => Promise<SnapshotParts>) | undefined
 }
 
 /** What the keys of one topic have in common. */

@@ -28,6 +28,13 @@ export const endOf = ({ head, closed }: Extent): number => (closed ? head + 1 : 
 export const PAGE_EVENTS = 256
 export const PAGE_SIZE = 256 * 1024
 
+/** Keeps some events past the retention, for a time. */
+export interface Reserve {
+  readonly until: number
+  /** The last id that may go. */
+  floor(): number
+}
+
 const KEY = 'edgemux:log'
 const FIRST_TABLE = 'events'
 
@@ -63,6 +70,7 @@ export class Log implements Extent, Duty {
   floor = 0
   head = 0
   closed = false
+  reserve: Reserve | undefined
   readonly #storage: DurableObjectStorage
   #table: string
   #header: Header | undefined
@@ -135,6 +143,11 @@ export class Log implements Extent, Duty {
     return page
   }
 
+  lengthsAfter(cursor: number): number[] {
+    const query = `SELECT length(body) AS length FROM ${this.#table} WHERE id > ? ORDER BY id`
+    return Array.from(this.#storage.sql.exec<{ length: number }>(query, cursor), ({ length }) => length)
+  }
+
   /** Drops what is past the retention. */
   trim(): void {
     if (!this.#header) return
@@ -146,6 +159,7 @@ export class Log implements Extent, Duty {
       const [oldest] = sql.exec<{ id: number }>(query, Date.now() - retain.maxAge).toArray()
       floor = Math.max(floor, oldest ? oldest.id - 1 : this.head)
     }
+    if (floor > this.floor && this.reserve) floor = Math.min(floor, this.reserve.floor())
     if (floor === this.floor) return
     sql.exec(`DELETE FROM ${this.#table} WHERE id <= ?`, floor)
     this.floor = floor
@@ -160,7 +174,7 @@ export class Log implements Extent, Duty {
     const { at } = this.#storage.sql.exec<{ at: number }>(query, this.floor + 1).one()
     // Rounded up, and not counted from the present, so that no waking puts it off.
     const step = Math.min(maxAge, 60_000)
-    return Math.ceil((at + maxAge) / step) * step
+    return Math.max(Math.ceil((at + maxAge) / step) * step, this.reserve?.until ?? 0)
   }
 
   run(): void {

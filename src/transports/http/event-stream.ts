@@ -1,6 +1,7 @@
 import { DECLARED, FILES, REOPEN, TYPES } from '../../messages/headers.ts'
 import type { Exchange, Message } from '../../messages/message.ts'
 import { createOutbox } from '../../messages/outbox.ts'
+import { cutNear } from '../../messages/text.ts'
 
 /** How many bytes may wait for a slow reader before the stream's producer is paused. */
 const HIGH_WATER_MARK = 65_536
@@ -25,9 +26,12 @@ export function createEventStream(
 ): EventStream {
   let controller: ReadableStreamDefaultController<Uint8Array> | undefined
   let paused = false
+  let isClosing = false
+  /** Text becomes bytes only as the reader takes it, since many streams may share one long event. */
+  const backlog: string[] = []
 
-  const outbox = createOutbox('', (text) => controller?.enqueue(encoder.encode(text)))
-  const hasRoom = (): boolean => (controller?.desiredSize ?? 0) > 0
+  const outbox = createOutbox('', append)
+  const hasRoom = (): boolean => !backlog.length && (controller?.desiredSize ?? 0) > 0
   const beat = (): unknown => hasRoom() && outbox.push('event: heartbeat\ndata: {}\n\n')
   // Also without heartbeats, for the reason that `keepAlive` gives.
   const heartbeat = setInterval(beat, heartbeatInterval || 2 ** 30)
@@ -35,8 +39,26 @@ export function createEventStream(
   const nudge =
     'Bun' in globalThis ? setInterval(() => hasRoom() && outbox.push(':\n\n'), BUN_NUDGE_INTERVAL) : undefined
 
+  function append(text: string): void {
+    backlog.push(text)
+    drain()
+  }
+
+  function drain(): void {
+    while (backlog.length && (controller?.desiredSize ?? 0) > 0) {
+      const text = backlog.shift() as string
+      const end = cutNear(text, HIGH_WATER_MARK)
+      if (end < text.length) backlog.unshift(text.slice(end))
+      controller?.enqueue(encoder.encode(text.slice(0, end)))
+    }
+    if (!isClosing || backlog.length) return
+    controller?.close()
+    release()
+  }
+
   function release(): void {
     controller = undefined
+    backlog.length = 0
     clearInterval(heartbeat)
     if (nudge) clearInterval(nudge)
   }
@@ -44,8 +66,8 @@ export function createEventStream(
   function close(last: string): void {
     outbox.push(last)
     outbox.flush()
-    controller?.close()
-    release()
+    isClosing = true
+    drain()
   }
 
   const body = new ReadableStream<Uint8Array>(
@@ -54,8 +76,10 @@ export function createEventStream(
         controller = given
       },
       pull() {
-        if (paused) stream.grant(1)
+        drain()
+        if (!paused || backlog.length) return
         paused = false
+        stream.grant(1)
       },
       cancel() {
         release()
@@ -65,11 +89,18 @@ export function createEventStream(
     { highWaterMark: HIGH_WATER_MARK, size: (chunk) => chunk.byteLength },
   )
 
+  function pushEvent(head: string, data: string): void {
+    if (data.length <= HIGH_WATER_MARK) return void outbox.push(`${head}${data}\n\n`)
+    // Joined to anything, it would be copied.
+    outbox.push(head)
+    outbox.flush()
+    append(data)
+    outbox.push('\n\n')
+  }
+
   function write({ type, headers, body: data = '' }: Message): void {
     if (type === 'ES_EVENT') {
-      outbox.push(
-        `event: message\n${field('id', headers?.['event-id'])}${field(FILES, headers?.[FILES])}data: ${data}\n\n`,
-      )
+      pushEvent(`event: message\n${field('id', headers?.['event-id'])}${field(FILES, headers?.[FILES])}data: `, data)
       if (hasRoom()) stream.grant(1)
       else paused = true
     } else if (type === 'ES_START') {

@@ -1,0 +1,19 @@
+/** Events that stand for all of a log up to `head`. */
+export interface Picture {
+  parts: string[]
+  head: number
+}
+
+/** The cursor of a subscriber that has yet to get the whole of a snapshot. Resuming from it takes another. */
+export const BEFORE_SNAPSHOT = 'start'
+
+/** An event as a subscriber gets it. */
+export type Read = [id: number | typeof BEFORE_SNAPSHOT, body: string]
+
+/** A snapshot that a subscriber is being sent. */
+export interface SnapshotParts {
+  readonly head: number
+  /** The last part has the id `head`. Gives nothing where the subscriber took so long that the rest was let go. */
+  next(): Read | undefined
+  release(): void
+}
