@@ -8,6 +8,9 @@ import { startTrial, type Trial } from './trial.ts'
 /** Milliseconds that a load may run, and that the server may then take to release its connections. */
 const RUN_LIMIT = 180_000
 const RELEASE_LIMIT = 20_000
+const SAMPLE_EVERY = 250
+/** A room keeps its last large snapshot for a second. */
+const SETTLING = 1100
 
 export interface Sides {
   client: number
@@ -24,6 +27,8 @@ export interface Measurement extends Pick<Trial, 'cuts' | 'cutOff' | 'firstError
   /** Bytes after a collection, with the connections open and once they have closed. */
   heapOpen: Sides
   heapClosed: Sides
+  /** The most bytes that a sample found alive in the server, buffers included. */
+  peak: number
 }
 
 function cpuOf(server: Server): Sides {
@@ -41,6 +46,14 @@ async function heapOf(server: Server): Promise<Sides> {
   return { client: process.memoryUsage().heapUsed, server: onServer }
 }
 
+async function peakUntil(server: Server, end: Promise<unknown>): Promise<number> {
+  const ended = end.then(() => true)
+  let peak = 0
+  do peak = Math.max(peak, await server.live())
+  while (!(await Promise.race([ended, sleep(SAMPLE_EVERY, false)])))
+  return peak
+}
+
 export const less = (a: Sides, b: Sides): Sides => ({ client: a.client - b.client, server: a.server - b.server })
 
 export async function measure(server: Server, load: Load, size: number, scale: number): Promise<Measurement> {
@@ -50,11 +63,13 @@ export async function measure(server: Server, load: Load, size: number, scale: n
   const before = cpuOf(server)
   const start = performance.now()
   const overdue = sleep(RUN_LIMIT, 1, { ref: false })
-  const late = await Promise.race([trial.settle(load.run(trial, size, scale)).then(() => 0), overdue])
+  const ran = Promise.race([trial.settle(load.run(trial, size, scale)).then(() => 0), overdue])
+  const [late, peak] = await Promise.all([ran, peakUntil(server, ran)])
   const cpu = less(cpuOf(server), before)
   const seconds = (performance.now() - start) / 1000
   const { cuts, cutOff, firstError, notes } = trial
   const faults = { ...trial.faults, late, unreleased: 0 }
+  await sleep(SETTLING)
   const heapOpen = await heapOf(server)
 
   await trial.close()
@@ -65,5 +80,17 @@ export async function measure(server: Server, load: Load, size: number, scale: n
   } while (faults.unreleased && Date.now() < deadline)
   const { repeated, reported, tooDeep, ...limits } = await control.takeCounts()
   Object.assign(faults, { repeated: faults.repeated + repeated, reported, 'too deep': tooDeep })
-  return { faults, limits, seconds, cuts, cutOff, firstError, notes, cpu, heapOpen, heapClosed: await heapOf(server) }
+  return {
+    faults,
+    limits,
+    seconds,
+    cuts,
+    cutOff,
+    firstError,
+    notes,
+    cpu,
+    peak,
+    heapOpen,
+    heapClosed: await heapOf(server),
+  }
 }

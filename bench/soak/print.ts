@@ -17,6 +17,7 @@ export function print(size: number, run: Measurement): void {
   console.log(`    ${cuts} links cut, with ${cutOff} calls`)
   console.log(`    subrequests: ${limits.refused} refused, ${limits.queued} queued; request depth: ${limits.deepest}`)
   console.log(`    CPU s: ${both(cpu, 1)}; heap MB open: ${both(heapOpen, 1e6)}; closed: ${both(heapClosed, 1e6)}`)
+  console.log(`    server's peak: ${(run.peak / 1e6).toFixed(1)} MB`)
   for (const note of notes) console.log(`    ${note}`)
   if (firstError) console.log('    first error:', firstError)
 }
@@ -26,13 +27,27 @@ export function printTable(results: Result[]): void {
   const row = (...cells: string[]): void => console.log(`| ${cells.join(' | ')} |`)
   const minutes = (process.uptime() / 60).toFixed(1)
   console.log(`\n${minutes} minutes on ${cpus().length} of ${cpus()[0]?.model}, with Node ${process.versions.node}\n`)
-  row('Load', 'Links cut', 'Server CPU, s', 'Client CPU, s', 'Server heap after, MB', 'Client heap after, MB')
-  row(...Array(6).fill('---'))
+  row(
+    'Load',
+    'Links cut',
+    'Server CPU, s',
+    'Client CPU, s',
+    'Server peak, MB',
+    'Server heap after, MB',
+    'Client heap after, MB',
+  )
+  row(...Array(7).fill('---'))
   for (const { name, tenth, whole } of results) {
     const pairs = (measure: 'cpu' | 'heapClosed', unit: number): string[] =>
       (['server', 'client'] as const).map((side) =>
         [tenth, whole].map((run) => (run[measure][side] / unit).toFixed(1)).join(', '),
       )
-    row(name, whole.cuts.toLocaleString('en'), ...pairs('cpu', 1), ...pairs('heapClosed', 1e6))
+    row(
+      name,
+      whole.cuts.toLocaleString('en'),
+      ...pairs('cpu', 1),
+      (whole.peak / 1e6).toFixed(1),
+      ...pairs('heapClosed', 1e6),
+    )
   }
 }

@@ -4,7 +4,7 @@ import { LOADS } from './loads/index.ts'
 import type { Load } from './loads/load.ts'
 import { less, type Measurement, measure } from './measure.ts'
 import { print, printTable, type Result } from './print.ts'
-import { startServer } from './server.ts'
+import { CEILING, startServer } from './server.ts'
 
 /** Ten times the size may cost this many times the CPU. Quadratic growth would cost a hundred. */
 const MAX_COST_RATIO = 20
@@ -12,6 +12,8 @@ const MAX_COST_RATIO = 20
 const MIN_CPU = 0.02
 /** What a heap may gain from a tenth of the size to the whole: about 2 bytes a call, or 1 kB a socket. */
 const MAX_HEAP_GAIN = 2e6
+/** What idle streams may hold between them, which is their own state. */
+const MAX_IDLE_HEAP = 6e6
 
 const { values } = parseArgs({ options: { scale: { type: 'string', default: '1' }, only: { type: 'string' } } })
 const scale = Number(values.scale)
@@ -19,7 +21,7 @@ const loads = LOADS.filter(({ name }) => name.includes(values.only ?? ''))
 if (!(scale >= 0.01 && scale <= 1)) throw new Error('--scale is a number from 0.01 to 1')
 if (!loads.length) throw new Error(`--only is part of a name: ${LOADS.map(({ name }) => name).join('; ')}`)
 
-function missesOf({ steady }: Load, tenth: Measurement, whole: Measurement): string[] {
+function missesOf({ steady, idles }: Load, tenth: Measurement, whole: Measurement): string[] {
   const misses: string[] = []
   const gains = { closed: less(whole.heapClosed, tenth.heapClosed), open: less(whole.heapOpen, tenth.heapOpen) }
   for (const side of ['client', 'server'] as const) {
@@ -28,6 +30,10 @@ function missesOf({ steady }: Load, tenth: Measurement, whole: Measurement): str
     const gain = Math.max(gains.closed[side], steady ? gains.open[side] : 0)
     if (gain > MAX_HEAP_GAIN) misses.push(`the ${side}'s heap gained ${(gain / 1e6).toFixed(1)} MB`)
   }
+  const peak = Math.max(tenth.peak, whole.peak) / 1e6
+  if (peak > CEILING) misses.push(`the server held ${peak.toFixed(1)} MB at its peak`)
+  const idle = whole.heapOpen.server - whole.heapClosed.server
+  if (idles && idle > MAX_IDLE_HEAP) misses.push(`idle streams held ${(idle / 1e6).toFixed(1)} MB`)
   return misses
 }
 
@@ -49,7 +55,9 @@ for (const load of loads) {
     const [, tenth, whole] = runs as [Measurement, Measurement, Measurement]
     results.push({ name: load.name, tenth, whole })
     misses.push(...missesOf(load, tenth, whole).map((miss) => `${load.name}: ${miss}`))
-    if (server.logs.length) console.log(`  ${server.logs.length} lines logged, the first: ${server.logs[0]}`)
+    // workerd remarks on V8's flags as it starts.
+    const logs = server.logs.filter((line) => !line.includes('compile cache'))
+    if (logs.length) console.log(`  ${logs.length} lines logged, the first: ${logs[0]}`)
   } finally {
     await server.stop()
   }
@@ -57,6 +65,8 @@ for (const load of loads) {
 
 printTable(results)
 console.log(
-  misses.length ? `\nMissed:\n${misses.join('\n')}` : '\nNothing was lost, heaps are flat and cost is linear.',
+  misses.length
+    ? `\nMissed:\n${misses.join('\n')}`
+    : '\nNothing was lost, heaps are flat and under their ceiling, and cost is linear.',
 )
 process.exit(misses.length ? 1 : 0)

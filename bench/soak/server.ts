@@ -1,49 +1,27 @@
 import type { ChildProcess } from 'node:child_process'
 import { subscribe } from 'node:diagnostics_channel'
-import { on, once } from 'node:events'
 import { readFileSync } from 'node:fs'
-import WebSocket from 'ws'
 import { startWorker } from '../../test/support/workerd.ts'
+import { memoryOf, sampleMemory } from './inspector.ts'
+
+/** The most that the isolate may hold at any moment, in MB. That is half of what Cloudflare allows. */
+export const CEILING = 64
 
 export interface Server {
   origin: string
   logs: string[]
   /** The bytes that the Worker's isolate holds after a collection. */
   heap(): Promise<number>
+  /** The same with the contents of buffers, while a load runs. */
+  live(): Promise<number>
   /** The seconds of CPU that workerd has used. Only Linux tells, so elsewhere all time that passes counts. */
   cpu(): number
   stop(): Promise<void>
 }
 
-/** In bytes. The contents of buffers are not in the heap. */
-interface Memory {
-  usedSize: number
-  backingStorageSize: number
-}
-
-/** Connected only while it measures, since workerd records requests for an inspector that is. */
-export async function memoryOf(url: string): Promise<Memory> {
-  const socket = new WebSocket(url, { origin: 'http://localhost', maxPayload: 0 })
-  await once(socket, 'open')
-  async function ask(id: number, method: string): Promise<Memory> {
-    socket.send(JSON.stringify({ id, method }))
-    for await (const [data] of on(socket, 'message', { signal: AbortSignal.timeout(60_000) })) {
-      const reply = JSON.parse(data)
-      if (reply.error) throw new Error(`${method}: ${reply.error.message}`)
-      if (reply.id === id) return reply.result
-    }
-    throw new Error(`${method} got no answer`)
-  }
-  try {
-    // workerd never answers HeapProfiler.collectGarbage, but a snapshot collects too.
-    await ask(1, 'HeapProfiler.takeHeapSnapshot')
-    return await ask(2, 'Runtime.getHeapUsage')
-  } finally {
-    socket.terminate()
-  }
-}
-
 export async function startServer(): Promise<Server> {
+  // Samples fall between turns. Within one, V8 itself ends a process whose heap outgrows the ceiling.
+  process.env.MINIFLARE_WORKERD_V8_FLAGS = `--expose-gc --max-old-space-size=${CEILING}`
   const children: ChildProcess[] = []
   subscribe('child_process', (message) => children.push((message as { process: ChildProcess }).process))
   const options = {
@@ -61,5 +39,10 @@ export async function startServer(): Promise<Server> {
     return (Number(fields[13]) + Number(fields[14])) / 100
   }
 
-  return { origin, logs, stop, cpu, heap: async () => (await memoryOf(inspector)).usedSize }
+  async function live(): Promise<number> {
+    const { usedSize, backingStorageSize } = await sampleMemory(inspector)
+    return usedSize + backingStorageSize
+  }
+
+  return { origin, logs, stop, cpu, live, heap: async () => (await memoryOf(inspector)).usedSize }
 }

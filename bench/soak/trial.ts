@@ -7,12 +7,13 @@ import { seeded } from '../../test/support/seeded.ts'
 import type { router } from './app/worker.ts'
 
 export const WAYS = ['worker', 'durable', 'http'] as const
-/** `retiring` is a Worker socket with `retireAfter`. */
-export type Way = (typeof WAYS)[number] | 'retiring'
+/** `retiring` is a Worker socket with `retireAfter`, and `single` a durable one whose object has all such. */
+export type Way = (typeof WAYS)[number] | 'retiring' | 'single'
 export type SoakClient = Client<typeof router>
 
 interface Relay {
   origin: string
+  down?: number
   links: Set<{ near: Socket; far: Socket }>
   stop(): Promise<void>
 }
@@ -63,6 +64,13 @@ export class Trial {
     }
     const bytes = (): number => [...meter.links].reduce((sum, { far }) => sum + far.bytesRead, 0)
     return { client: this.#connectTo(meter.origin, way, Recording), bytes, frames }
+  }
+
+  /** Makes spared clients, each of whose links brings it `rate` bytes a second. */
+  async slowLinks(rate: number): Promise<(way: Way) => SoakClient> {
+    const relay: Relay = Object.assign(await startRelay(this.#origin), { down: rate })
+    this.#meters.push(relay)
+    return (way) => this.#connectTo(relay.origin, way)
   }
 
   #connectTo(origin: string, way: Way, SocketClass = PlainSocket): SoakClient {

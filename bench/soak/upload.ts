@@ -4,7 +4,7 @@ import { request } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { startWorker } from '../../test/support/workerd.ts'
-import { memoryOf } from './server.ts'
+import { memoryOf } from './inspector.ts'
 
 const MEGABYTE = Buffer.alloc(1e6, 1)
 const options = { r2Buckets: ['FILES'], inspectorPort: 0, unsafeDirectSockets: [{ host: '127.0.0.1' }] }

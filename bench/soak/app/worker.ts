@@ -10,6 +10,7 @@ import { subrequests } from '../../../test/support/limits/invocation.ts'
 import { files } from './files.ts'
 import { inbound } from './inbound.ts'
 import { limits } from './limits.ts'
+import { books, memory } from './memory.ts'
 import { presence } from './presence.ts'
 import { rooms, sheets } from './rooms.ts'
 import { ran, rpc, tally } from './tally.ts'
@@ -40,7 +41,7 @@ function onError(error: unknown): void {
   console.error(error)
 }
 
-const table = { ...control, ...traffic, ...limits, ...inbound, ...files, ...rooms, ...presence }
+const table = { ...control, ...traffic, ...limits, ...inbound, ...files, ...rooms, ...presence, ...memory }
 export const router = createRouter(table, { onError })
 
 export class Sockets extends objectWithLimits(socketObject(router), IN_OBJECT) {}
@@ -49,7 +50,10 @@ export class Topics extends objectWithLimits(TopicObject, IN_OBJECT) {
     return this.ctx.storage.sql.exec('SELECT total_changes() AS count').one().count
   }
 }
-export class Sheets extends objectWithLimits(roomObject(sheets.brief, sheets.lasting), IN_OBJECT) {}
+export class Sheets extends objectWithLimits(
+  roomObject(sheets.brief, sheets.lasting, books.whole, books.paged),
+  IN_OBJECT,
+) {}
 
 const hooks = { onOpen: () => tally.open++, onClose: () => tally.open-- }
 
@@ -58,5 +62,6 @@ const app = new Hono()
   .route('/rpc', wsAdapter(router, { ...hooks, connectionPath: '/worker' }))
   .route('/rpc', wsAdapter(router, { ...hooks, connectionPath: '/retiring', retireAfter: { calls: 50 } }))
   .route('/rpc', wsAdapter(router, { ...hooks, connectionPath: '/durable', durable: { binding: 'SOCKETS' } }))
+  .route('/rpc', wsAdapter(router, { ...hooks, connectionPath: '/single', durable: { binding: 'SOCKETS', shards: 1 } }))
 
 export default withLimits(app, IN_WORKER)

@@ -1,6 +1,7 @@
 import { fileCalls, fileEvents } from './files.ts'
 import { inbound } from './inbound.ts'
 import { rallies, subrequests } from './limits.ts'
+import { crowd, idleStreams, largeEvents, neighbours, slowCrowd } from './memory.ts'
 import { presence } from './presence.ts'
 import { views } from './rooms.ts'
 import { TRAFFIC } from './traffic.ts'
@@ -15,4 +16,9 @@ export const LOADS = [
   fileEvents,
   views,
   presence,
+  crowd,
+  slowCrowd,
+  idleStreams,
+  largeEvents,
+  neighbours,
 ]

@@ -6,6 +6,8 @@ export interface Load {
   size: number
   /** Whether it has the same connections at any size, so that its heap must be flat while they are open too. */
   steady: boolean
+  /** Whether it ends with streams that are open and have been sent much, none of which may stay in the heap. */
+  idles?: boolean
   /** `scale` is the same at each size. */
   run(trial: Trial, size: number, scale: number): Promise<unknown>
 }
