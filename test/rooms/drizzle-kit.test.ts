@@ -180,6 +180,7 @@ describe('a migration that is written by hand', () => {
     [REBUILD, [1, 2]],
     [`PRAGMA defer_foreign_keys = ON; ${REBUILD}; PRAGMA defer_foreign_keys = OFF`, [1, 2]],
     [[['caught', REBUILD]], [1, 2]],
+    [`ALTER TABLE a RENAME TO z; ${REBUILD.replace(/\ba\b/gi, 'z')}; DELETE FROM b WHERE a = 1`, [2]],
     ['-- Nothing yet', [1, 2]],
   ])('%j leaves the rows %j', async (migration, left) => {
     await app.http.deploy({ migrations: [TABLES, migration] })

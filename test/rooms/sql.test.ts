@@ -45,6 +45,13 @@ const CASES = {
     [`${DEFER}; INSERT INTO items VALUES (7); PRAGMA defer_foreign_keys = 0`],
     /of items/,
   ],
+  'a table that is replaced under a deferred key': [
+    [
+      'INSERT INTO late VALUES (1); DROP VIEW names',
+      "CREATE TABLE n (id INTEGER PRIMARY KEY, name CHECK (name <> 'bad')); INSERT INTO n SELECT * FROM lists",
+      'DROP TABLE lists; ALTER TABLE n RENAME TO lists',
+    ],
+  ],
   ignore_check_constraints: [['PRAGMA ignore_check_constraints = ON', ['refuse']], /Refused/],
   'INSERT OR ROLLBACK': [["INSERT OR ROLLBACK INTO lists VALUES (1, 'x')"], /UNIQUE constraint/],
   'UPDATE OR ROLLBACK': [['update or rollback lists set id = 1'], /UNIQUE constraint/],

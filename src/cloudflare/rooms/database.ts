@@ -3,6 +3,7 @@ import { OWN_KEY } from './own-keys.ts'
 import { rollsBack } from './repair.ts'
 import { OWN_TABLE } from './sql/own-tables.ts'
 import type { SchemaEntry } from './sql/schema.ts'
+import { mentions, split } from './sql/statements.ts'
 import { createTaskTable, TASK_TABLE } from './tasks.ts'
 
 export const EVENT_TABLE = `${OWN_TABLE}events`
@@ -33,6 +34,9 @@ export function writeRecord(kv: SyncKvStorage, { name, key, migrations }: RoomRe
   kv.put(KEY, { version: VERSION, name, key, migrations })
 }
 
+const defersKeys = ({ sql }: SchemaEntry): boolean =>
+  /deferred/i.test(sql) && split(sql).some((statement) => mentions(statement, 'INITIALLY', 'DEFERRED'))
+
 /** What an object finds in its database as it wakes. */
 export interface Survey {
   /** Whether there is a room, with its record or without. */
@@ -53,7 +57,7 @@ export function survey(storage: DurableObjectStorage): Survey {
   if (isStored) repairLog(storage, EVENT_TABLE, { hasTable: has(EVENT_TABLE), isNeeded: !hasRecord })
   return {
     isStored,
-    hasDeferredKeys: schema.some((entry) => !entry.name.startsWith(OWN_TABLE) && /\bdeferred\b/i.test(entry.sql)),
+    hasDeferredKeys: schema.some((entry) => !entry.name.startsWith(OWN_TABLE) && defersKeys(entry)),
     rollsBack: schema.some(rollsBack),
   }
 }

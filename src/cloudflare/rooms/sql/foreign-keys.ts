@@ -32,13 +32,12 @@ export function isReferredTo(sql: SqlStorage, parent: string): boolean {
 }
 
 /**
- * Does now what SQLite would do at the commit, where a deferred key that is broken resets the object.
+ * Whether SQLite has counted a broken key that it would refuse at the commit, which resets the object.
  *
- * SQLite counts such keys, and does not tell the count. But when a key changes, it looks a second time for the rows that
- * refer to it only while that count is not 0. So the rows that a change in a small table of ours reads say whether the
- * room's tables have to be searched.
+ * It does not tell its count. But when a key changes, it looks a second time for the rows that refer to it only while that
+ * count is not 0. So the rows that a change in a small table of ours reads give it away, whatever the room's size.
  */
-export function checkDeferred(sql: SqlStorage): void {
+export function hasCountedBreak(sql: SqlStorage): boolean {
   sql.exec(`CREATE TABLE IF NOT EXISTS ${PROBE} (id INTEGER PRIMARY KEY,
     parent REFERENCES ${PROBE} DEFERRABLE INITIALLY DEFERRED)`)
   const probe = (): SqlStorageCursor<never> => sql.exec(`UPDATE ${PROBE} SET id = id WHERE id = 1`)
@@ -47,7 +46,7 @@ export function checkDeferred(sql: SqlStorage): void {
     sql.exec(`INSERT INTO ${PROBE} (parent) VALUES ${Array(PROBE_ROWS).fill('(NULL)')}`)
     cursor = probe()
   }
-  if (cursor.rowsRead > PROBE_ROWS * 1.5) checkReferences(sql)
+  return cursor.rowsRead > PROBE_ROWS * 1.5
 }
 
 async function enforce(storage: DurableObjectStorage, isOn: boolean): Promise<void> {

@@ -1,11 +1,11 @@
 import { type Cursor, close, FinishedCursor } from './cursors.ts'
-import { checkDeferred } from './foreign-keys.ts'
+import { checkReferences, hasCountedBreak } from './foreign-keys.ts'
 import { hideOwnTables, protectOwnTables } from './own-tables.ts'
 import { mentions, pragmaOf, type Statement, says, split, withoutRollback } from './statements.ts'
 
 /** SQL without any of this is one statement that needs no care, and is not parsed. */
 const NOTABLE = /;|rollback|deferred|pragma|drop|_edgemux_|sqlite_/i
-const WRITE_WITH_ROWS = /^(?!\s*select).*\b(returning|explain)\b/is
+const mayWriteAndGiveRows = (text: string): boolean => /returning|explain/i.test(text) && !/^\s*select/i.test(text)
 /** The pragmas that would hold for every later call. Each is off unless it is set. */
 const SWITCHES =
   /^(case_sensitive_like|defer_foreign_keys|ignore_check_constraints|legacy_alter_table|recursive_triggers|reverse_unordered_selects)$/
@@ -75,7 +75,7 @@ export class GuardedSql {
       this.#hasWritten = true
       throw error
     }
-    if (WRITE_WITH_ROWS.test(text)) cursor = new FinishedCursor(cursor) as unknown as Cursor
+    if (mayWriteAndGiveRows(text)) cursor = new FinishedCursor(cursor) as unknown as Cursor
     if (cursor.rowsWritten) this.#wrote()
     else if (this.#cursors.length < MAX_CURSORS) this.#cursors.push(cursor)
     return cursor
@@ -89,7 +89,10 @@ export class GuardedSql {
   /** Throws if the commit would fail for what has been written. */
   check(): void {
     const defers = this.#hasDeferredKeys || this.#switched.has('defer_foreign_keys')
-    if (this.#hasWritten && defers) checkDeferred(this.#sql)
+    if (!defers || !this.#hasWritten || !hasCountedBreak(this.#sql)) return
+    checkReferences(this.#sql)
+    // SQLite still counts the rows of a dropped table when another has taken its place. This clears the count.
+    this.#sql.exec('PRAGMA defer_foreign_keys = OFF')
   }
 
   /** Leaves nothing of a transaction to the next. A query that is unfinished keeps any table from being dropped. */
