@@ -7,6 +7,8 @@ export interface Route {
   transport: Transport
   /** Whether dates will travel, for a library that pays for them on every call. */
   dates: boolean
+  /** Whether edgemux is to be called at a procedure that it has not compiled. */
+  uncompiled: boolean
   /** What a client that is signed in shows. */
   token: string | undefined
   WebSocket: new (url: string) => WebSocket

@@ -34,7 +34,8 @@ export function createDriver(connect: Connect, socketOf: (compress: boolean) => 
     async open({ origin, workload }) {
       const { transport, compress = false } = workload
       const dates = 'name' in workload && workload.name.startsWith('dated')
-      const open: Open = (token) => connect({ origin, transport, dates, token, WebSocket: socketOf(compress) })
+      const open: Open = (token) =>
+        connect({ origin, transport, uncompiled: !!workload.uncompiled, dates, token, WebSocket: socketOf(compress) })
       load = await loadOf(workload, open)
     },
     sample: (ms) => load.sample(ms),

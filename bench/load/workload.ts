@@ -15,7 +15,7 @@ export type Task =
   | FanOut
 
 /** What a client is to do, as plain data: it crosses to another process or into a browser. */
-export type Workload = Task & { transport: Transport; compress?: boolean }
+export type Workload = Task & { transport: Transport; compress?: boolean; uncompiled?: boolean }
 
 /** How many units of work were done and checked, and in what time. */
 export interface Sample {

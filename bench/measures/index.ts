@@ -115,6 +115,8 @@ export const MEASURES: Measure[] = [
   rate('topic-burst', 'Topic to 1,000, bursts of 16', topic(16)),
 
   rate('http-nested', 'HTTP, nested object, server saturated', calls('http', 'order'), raw),
+  rate('uncompiled-ws', 'Not compiled: ws, nested object, 64 in flight', { ...calls('ws', 'order'), uncompiled: true }),
+  rate('uncompiled-http', 'Not compiled: HTTP, nested object', { ...calls('http', 'order'), uncompiled: true }, raw),
   rate('dates-stream', 'Dates: ws stream', stream('ws', 'datedCount')),
   rate('durable-echo', 'Durable: small echo, 64 in flight', calls('durable', 'echo')),
   rate('durable-nested', 'Durable: nested object, 64 in flight', calls('durable', 'order')),

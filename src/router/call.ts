@@ -4,6 +4,7 @@ import type { Message, MessageHeaders } from '../messages/message.ts'
 import type { Caller, Dispatched, RpcRequest, Snapshot } from './adapter.ts'
 import { checkReplyHeader, requestHeader } from './call-headers.ts'
 import { type Ending, EndListeners, type Outcome } from './ending.ts'
+import type { Entry } from './entries.ts'
 import {
   declaredFailureOf,
   deliberateCodeOf,
@@ -23,7 +24,6 @@ import { type ReplyBody, replyOf } from './reply-body.ts'
 import { RequestBody } from './request-body.ts'
 import { Interruption, PlannedInterruption } from './source.ts'
 import { isOutOfSubrequests } from './subrequests.ts'
-import type { Entry } from './table.ts'
 
 export interface Settings extends Reporting {
   limits: Limits

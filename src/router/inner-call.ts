@@ -6,10 +6,10 @@ import type { Message } from '../messages/message.ts'
 import { createQueue } from '../messages/queue.ts'
 import { hintsIn, readFailure, readValue } from '../messages/replies.ts'
 import type { Call } from './call.ts'
+import type { Entry } from './entries.ts'
 import { attachId, hasId } from './events.ts'
 import type { InnerOptions, InnerStream, Procedure } from './procedure.ts'
 import { OPEN, type Opened, type Puller, type Resumable } from './source.ts'
-import type { Entry } from './table.ts'
 
 /** Procedures that call each other without end would otherwise hold the Worker until it is killed. */
 const MAX_DEPTH = 32

@@ -2,10 +2,10 @@ import { isError } from '../messages/error.ts'
 import { PAST_MAX_AGE } from '../messages/headers.ts'
 import type { Caller, Snapshot } from './adapter.ts'
 import { inThisContext } from './async-context.ts'
+import type { Entry } from './entries.ts'
 import { hasId } from './events.ts'
 import { lengthOf, type ReplyBody, writeEvent } from './reply-body.ts'
 import { OPEN, PlannedInterruption, type Puller, pull, type Resumable } from './source.ts'
-import type { Entry } from './table.ts'
 import { MAX_DELAY, ownTimer, type Schedule } from './timers.ts'
 
 /**

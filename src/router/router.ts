@@ -6,13 +6,14 @@ import { clip, exceedsBytes } from '../messages/text.ts'
 import type { Caller, Dispatched, RpcRequest, Snapshot } from './adapter.ts'
 import { Call, type Settings } from './call.ts'
 import { type ContractGroup, checkContract, type Implementation } from './contract.ts'
+import { Entries, type Entry } from './entries.ts'
 import { type ErrorSite, type Failure, failureOf, reporterOf } from './failure.ts'
 import { failureReply } from './failure-reply.ts'
 import { type Limits, limitsOf, overLimit } from './limits.ts'
 import { checkForMistakes } from './mistakes.ts'
 import { run } from './pipeline.ts'
 import type { App, Middleware, Table } from './procedure.ts'
-import { entriesOf, type ProcedureInfo } from './table.ts'
+import { type ProcedureInfo, rowsOf } from './table.ts'
 
 /** What descriptions and the explorer say of the API as a whole. */
 export interface RouterInfo {
@@ -33,6 +34,8 @@ export interface RouterOptions<A extends App = App, Transport = string, Contract
   /** Milliseconds between heartbeats, or 0 for none. Default 20,000. */
   heartbeatInterval?: number
   limits?: Partial<Limits>
+  /** The procedures and groups to prepare and compile at start-up. Default: the first 32. Others wait for their first call. */
+  compile?: 'all' | readonly string[]
   /** Sends stacks to callers. */
   debug?: boolean
   /** Procedures that the table must implement. */
@@ -57,6 +60,13 @@ export interface Router<T = unknown, Transport = string> {
   readonly info: RouterInfo
   readonly limits: Limits
   readonly heartbeatInterval: number
+  /**
+   * Prepares every procedure now, and throws for a schema that its first call would fail on.
+   *
+   * @example
+   * test('every procedure can be served', () => router.check())
+   */
+  check(): void
   /**
    * Runs one call, and gives its replies to `caller.send`. Never throws.
    *
@@ -101,19 +111,21 @@ export function createRouter(table: Table, given?: object): Omit<Router, '~table
   }
   const limits = limitsOf(options.limits)
   checkForMistakes(table)
-  const entries = entriesOf(table, {
+  const rows = rowsOf(table, {
     transport: options.defaultTransport ?? ['http', 'ws'],
     middleware: options.middleware ?? [],
   })
-  const procedures = Array.from(entries.values(), (entry) => entry.info)
+  const procedures = rows.map((row) => row.info)
   if (contract) checkContract(contract as ContractGroup, procedures)
 
-  const byDefinition = new Map(Array.from(entries.values(), (entry) => [entry.definition, entry] as const).reverse())
+  const entries = new Entries(rows)
+  entries.prepare(options.compile)
+
   const settings: Settings = {
     limits,
     debug,
     report: reporterOf(onError),
-    entryFor: (procedure) => byDefinition.get(procedure?.['~definition']),
+    entryFor: (procedure) => entries.find(procedure?.['~definition']),
     runWithin(outer, entry, request, caller) {
       const call = new Call(settings, entry, request, caller, outer)
       run(call)
@@ -124,7 +136,14 @@ export function createRouter(table: Table, given?: object): Omit<Router, '~table
   /** The call, unless it was refused before anything ran. */
   function admit(request: RpcRequest, caller: Caller): Call | undefined {
     const { procedure = '', id } = request
-    const entry = entries.get(procedure)
+    let entry: Entry | undefined
+    try {
+      entry = entries.get(procedure)
+    } catch (error) {
+      return void caller.send(
+        failureReply(failureOf(error, settings, { name: procedure, transport: caller.transport }), { id }),
+      )
+    }
     let error: RpcError
     let headers: MessageHeaders | undefined
     if (!entry) {
@@ -153,6 +172,7 @@ export function createRouter(table: Table, given?: object): Omit<Router, '~table
     info,
     limits,
     heartbeatInterval,
+    check: () => entries.prepare('all'),
     failure: (error, site = {}) => failureReply(failureOf(error, settings, site)),
     report: (error, site = {}) => void settings.report(error, site),
     '~failureOf': (error, site) => failureOf(error, settings, site),

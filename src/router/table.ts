@@ -1,14 +1,8 @@
 import { isLanguageKey, pathOf } from '../messages/names.ts'
 import { KEYWORD } from '../messages/parse.ts'
-import { objectsOf } from '../schema/shapes/shape.ts'
-import { shapeOf } from '../schema/shapes/shape-of.ts'
 import { isSchema } from '../schema/standard.ts'
-import { warningOf } from '../schema/values/promised-types.ts'
-import { createReader, parseJson, type Reader } from '../schema/values/reader.ts'
-import { createResultWriter, createWriter, type ResultWriter, type Writer } from '../schema/values/writer.ts'
 import { checkHttpOptions, must, needsHttp } from './http-options.ts'
 import type { Definition, ErrorSchemas, Meta, Method, Middleware, Table } from './procedure.ts'
-import { createHeadersReader, type HeadersReader } from './request-headers.ts'
 
 /** One row of `router.procedures`: a procedure's options, with the defaults filled in. */
 export interface ProcedureInfo extends Omit<Definition, 'handler' | 'middleware' | 'path' | 'transport'> {
@@ -25,20 +19,12 @@ export interface ProcedureInfo extends Omit<Definition, 'handler' | 'middleware'
   meta: Meta
 }
 
-/** A procedure with everything that can be worked out before its first call. */
-export interface Entry {
+/** A procedure whose options have been checked. Its schemas have not been looked into. */
+export interface Row {
   info: ProcedureInfo
   definition: Definition
   middleware: readonly Middleware[]
-  handler: Definition['handler']
-  read: Reader
-  readInbound: Reader | undefined
-  readHeaders: HeadersReader | undefined
-  response: ResultWriter
-  errors: Map<number, Writer>
 }
-
-const readNothing: Reader = ({ body }, maxDepth) => void parseJson(body, maxDepth)
 
 function checkName(name: string, key: string, nested: boolean): void {
   if (!/^[\w-]+$/.test(key)) throw new TypeError(`Procedure "${name}": a name holds only letters, digits, _ and -`)
@@ -72,55 +58,32 @@ function checkOptions(info: ProcedureInfo): void {
   must(maxAge === undefined || (stream && maxAge > 0), 'maxAge is for streams, and above 0')
   must(!(mcp && stream), 'a stream cannot be an MCP tool')
   must(restPath === undefined || /^(\/(:\w+|[\w.~-]+))+$/.test(restPath), 'a path looks like /books/:bookId')
+}
 
-  const keys = restPath?.match(/(?<=:)\w+/g) ?? []
-  if (!keys.length && !(params && method === 'get')) return
-  const shape = params && shapeOf(params, 'input')
-  must(!params || shape, 'params in a URL are read by their types, which needs Zod or Standard JSON Schema')
-  for (const key of keys) {
-    const isParam = shape && objectsOf(shape).some(({ fields, rest }) => rest || fields.has(key))
-    must(isParam, `the path has :${key}, which its params lack`)
+/** Names the procedure in whatever `work` throws. */
+export function about<T>(name: string, work: () => T): T {
+  try {
+    return work()
+  } catch (cause) {
+    throw new TypeError(`Procedure "${name}": ${(cause as Error).message}`, { cause })
   }
 }
 
-/** These are no errors, since calls that have no such value succeed. */
-function warnOfLosses({ name, params, response, errors }: ProcedureInfo): void {
-  const results = [response, ...Object.values(errors)].map((schema) => schema && warningOf(schema, 'output'))
-  for (const warning of [params && warningOf(params, 'input'), ...results]) {
-    if (warning) console.warn(`edgemux: Procedure "${name}": ${warning}`)
-  }
-}
-
-function entryOf(name: string, definition: Definition, defaults: Defaults): Entry {
+function rowOf(name: string, definition: Definition, defaults: Defaults): Row {
   const { handler, middleware, path: restPath, transport = defaults.transport, ...options } = definition
-  const { params, response, inbound, errors = {}, method = 'post', meta = {}, mcp } = options
+  const { inbound, errors = {}, method = 'post', meta = {}, mcp } = options
   const transports = [transport]
     .flat()
     .filter((offered) => offered !== 'mcp' && !(inbound && offered === 'http'))
     .filter((offered) => offered === 'http' || !needsHttp(options))
     .concat(mcp ? 'mcp' : [])
   const info: ProcedureInfo = { ...options, name, path: pathOf(name), restPath, method, transports, errors, meta }
-  try {
-    if (typeof handler !== 'function') throw new TypeError('it has no handler')
+  about(name, () => {
+    must(typeof handler === 'function', 'it has no handler')
     checkHttpOptions(info)
     checkOptions(info)
-    warnOfLosses(info)
-    return {
-      info,
-      definition,
-      handler,
-      middleware: [...defaults.middleware, ...middleware],
-      read: params ? createReader(params) : readNothing,
-      readHeaders: options.headers === undefined ? undefined : createHeadersReader(options.headers),
-      readInbound: inbound && createReader(inbound),
-      response: createResultWriter(response, `response of ${name}`),
-      errors: new Map(
-        Object.entries(errors).map(([code, data]) => [+code, createWriter(data, `data in error ${code} of ${name}`)]),
-      ),
-    }
-  } catch (cause) {
-    throw new TypeError(`Procedure "${name}": ${(cause as Error).message}`, { cause })
-  }
+  })
+  return { info, definition, middleware: [...defaults.middleware, ...middleware] }
 }
 
 function checkRoutes(procedures: ProcedureInfo[]): void {
@@ -141,9 +104,9 @@ interface Defaults {
   middleware: readonly Middleware[]
 }
 
-/** Checks a table and prepares its procedures, by name. */
-export function entriesOf(table: Table, defaults: Defaults): Map<string, Entry> {
-  const entries = flatten(table).map(([name, definition]) => entryOf(name, definition, defaults))
-  checkRoutes(entries.map(({ info }) => info))
-  return new Map(entries.map((entry) => [entry.info.name, entry]))
+/** Checks a table, and lists its procedures in order. */
+export function rowsOf(table: Table, defaults: Defaults): Row[] {
+  const rows = flatten(table).map(([name, definition]) => rowOf(name, definition, defaults))
+  checkRoutes(rows.map(({ info }) => info))
+  return rows
 }

@@ -2,7 +2,7 @@ import { exports } from 'cloudflare:workers'
 import { applyPresence, createClient } from 'edgemux/client'
 import { expect, onTestFinished, test } from 'vitest'
 import type { Member } from '../worker/chat.ts'
-import type { router } from '../worker/router.ts'
+import { router } from '../worker/router.ts'
 // Loads the Worker now, so that the first socket does not have to wait for that.
 import '../worker/index.ts'
 
@@ -16,6 +16,10 @@ function connect() {
   onTestFinished(() => client.$close())
   return client
 }
+
+test('every procedure can be served', () => {
+  expect(() => router.check()).not.toThrow()
+})
 
 test('a visitor gets the messages so far, and then each new one', async () => {
   const room = crypto.randomUUID() // a room of its own keeps a test apart from the others

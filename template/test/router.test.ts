@@ -4,6 +4,10 @@ import { router } from '../src/router.ts'
 
 const client = createLocalClient(router)
 
+test('every procedure can be served', () => {
+  expect(() => router.check()).not.toThrow()
+})
+
 test('sayHello greets by name', async () => {
   expect(await client.sayHello({ name: 'Ada' })).toEqual({ message: 'Hello Ada' })
 })

@@ -114,7 +114,7 @@ describe('edgemux init', () => {
   })
 
   test('writes a project that passes its tests and its type check, and bundles for a deploy', async () => {
-    expect(await run(project, ['npm', 'test'])).toMatch(/Tests +3 passed/)
+    expect(await run(project, ['npm', 'test'])).toMatch(/Tests +4 passed/)
     await run(project, ['npm', 'run', 'typecheck'])
     expect(await run(project, ['npm', 'run', 'deploy', '--', '--dry-run'])).toContain('Total Upload')
     expect(readFileSync(join(project, 'wrangler.toml'), 'utf8')).toContain('name = "my-cafe"')

@@ -60,7 +60,7 @@ test('it asks for the versions that edgemux is tested with', () => {
 
 test('its tests pass, over sockets', async () => {
   const output = await run(project, ['sh', '-c', 'npm test 2>&1'])
-  expect(output).toMatch(/Tests +3 passed/)
+  expect(output).toMatch(/Tests +4 passed/)
   expect(output).not.toMatch(/edgemux:|warning/)
 })
 

@@ -14,7 +14,7 @@ export function connect(route: Route): Client {
     ...(usesSocket(route) && { fetch: () => Promise.reject(new Error('The socket did not open')) }),
   })
   return {
-    call: (name, params) => client[name](params as never),
+    call: (name, params) => client[route.uncompiled ? 'lateOrder' : name](params as never),
     async stream(name, to, onEvent) {
       for await (const event of client[name].$stream({ to })) onEvent(event)
     },

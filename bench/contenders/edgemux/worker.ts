@@ -29,7 +29,7 @@ const rooms = defineRoom({
   },
 })
 
-const router = createRouter({
+const table = {
   echo: rpc.procedure({ params: Echo, handler: ({ params }) => params }),
   signedEcho: signedIn.procedure({ params: Echo, handler: async ({ params, ctx }) => ({ ...params, user: ctx.user }) }),
   order: rpc.procedure({ params: Order, handler: ({ params }) => params }),
@@ -61,7 +61,10 @@ const router = createRouter({
   post: rpc.procedure({ params: Post, handler: ({ params, env }) => rooms.at(env, params.room).post(params.n) }),
   watch: rpc.stream({ params: Where, response: Tick, handler: ({ params }) => rooms.subscribe(params.room) }),
   countRows: rpc.procedure({ params: Where, handler: ({ params, env }) => rooms.at(env, params.room).countRows() }),
-})
+}
+// As for a procedure late in a large table. Its schema is a copy, since a compiled one would be shared.
+const lateOrder = rpc.procedure({ params: Order.extend({}), handler: ({ params }) => params })
+const router = createRouter({ ...table, lateOrder }, { compile: Object.keys(table) })
 
 export type Router = typeof router
 export { TopicObject } from 'edgemux/cloudflare'
