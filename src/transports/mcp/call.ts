@@ -10,6 +10,7 @@ import type { Router } from '../../router/router.ts'
 import { compact } from '../../schema/documents/compact.ts'
 import { keepAlive, waitUntil } from '../lifetime.ts'
 import type { ProcedureTool } from './tools.ts'
+import { headerReader } from './trace.ts'
 
 /** One HTTP request to the MCP endpoint. */
 export interface Visit {
@@ -17,6 +18,8 @@ export interface Visit {
   c: Context
   ctx: object | undefined
 }
+
+type Fields = Record<string, unknown> | undefined
 
 /** The SDK hands over parsed arguments, in which a number such as 1e999 has become one that JSON cannot write. */
 function bodyOf(params: unknown): string | undefined {
@@ -27,7 +30,12 @@ function bodyOf(params: unknown): string | undefined {
   }
 }
 
-function dispatch({ router, c, ctx }: Visit, procedure: string, body: string | undefined): Promise<Message> {
+function dispatch(
+  { router, c, ctx }: Visit,
+  procedure: string,
+  body: string | undefined,
+  meta: Fields,
+): Promise<Message> {
   const { headers, signal } = c.req.raw
   const release = keepAlive()
   return new Promise<Message>((send) => {
@@ -36,7 +44,7 @@ function dispatch({ router, c, ctx }: Visit, procedure: string, body: string | u
       env: c.env,
       ctx,
       send,
-      header: (name) => headers.get(name),
+      header: headerReader(headers, meta),
       setCookie: (cookie) => c.header('set-cookie', cookie, { append: true }),
       waitUntil: (work) => waitUntil(c, work),
     }
@@ -60,14 +68,10 @@ function labelsOf({ headers }: Message): string | undefined {
 }
 
 /** Runs a tool's procedure. A failure is a tool error whose text is the failure object, for the assistant to act on. */
-export async function callTool(
-  visit: Visit,
-  tool: ProcedureTool,
-  args: Record<string, unknown> | undefined,
-): Promise<CallToolResult> {
+export async function callTool(visit: Visit, tool: ProcedureTool, args: Fields, meta: Fields): Promise<CallToolResult> {
   let reply: Message
   try {
-    reply = await dispatch(visit, tool.procedure, bodyOf(tool.paramsOf(args)))
+    reply = await dispatch(visit, tool.procedure, bodyOf(tool.paramsOf(args)), meta)
   } catch (error) {
     reply = visit.router.failure(error, { name: tool.procedure, transport: 'mcp' })
   }

@@ -36,7 +36,7 @@ function createServer(offer: Offer, visit: Visit): Server {
   server.setRequestHandler('tools/call', ({ params }) => {
     const tool = tools.get(params.name)
     if (!tool) throw new ProtocolError(ProtocolErrorCode.InvalidParams, `There is no tool "${clip(params.name)}"`)
-    return callTool(visit, tool, params.arguments)
+    return callTool(visit, tool, params.arguments, params._meta)
   })
   return server
 }
