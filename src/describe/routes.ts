@@ -1,5 +1,6 @@
 import { type Handler, Hono } from 'hono'
 import type { Router } from '../router/router.ts'
+import { keptPrivate } from '../transports/caching.ts'
 import { addRoute } from '../transports/mount.ts'
 import { toAppDefinition } from './app-definition.ts'
 import { type OpenApiOptions, toOpenApi } from './openapi.ts'
@@ -32,7 +33,7 @@ export function describe(router: Router, options: OpenApiOptions = {}): Hono {
         if (last?.address !== address) {
           last = { address, text: JSON.stringify(make(router, { ...options, basePath, onWarning }, origin)) }
         }
-        return c.body(last.text, 200, headers)
+        return keptPrivate(c, c.body(last.text, 200, headers))
       } catch (error) {
         return c.body(router.failure(error, { transport: 'http' }).body as string, 500, headers)
       }

@@ -1,3 +1,4 @@
+import type { Attached } from '../messages/files/attached.ts'
 import type { Exchange, Message, MessageHeaders } from '../messages/message.ts'
 import type { RawParams } from '../schema/values/reader.ts'
 import type { Schedule } from './timers.ts'
@@ -43,8 +44,8 @@ export interface Caller {
   /** Reads a header of the HTTP request or the upgrade, by its lower-case name. */
   header?(name: string): string | null | undefined
   waitUntil?(work: Promise<unknown>): void
-  /** Whether replies may have `files`. Otherwise bytes are written into the body as base64. */
-  carriesFiles?(): boolean
+  /** Whether a reply may have these `files`. Otherwise bytes are written into the body as base64. */
+  carriesFiles?(files?: readonly Attached[]): boolean
   /** Without it, setting a cookie is an error. */
   setCookie?(cookie: string): void
   /** Handed to topic subscriptions, which hibernate with a socket object. */

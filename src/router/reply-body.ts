@@ -24,7 +24,7 @@ async function inline({ body, files }: WithFiles): Promise<ReplyBody> {
 type FileCaller = Pick<Caller, 'carriesFiles'>
 
 const forCaller = (written: Written | WithFiles, caller: FileCaller): ReplyBody | Promise<ReplyBody> =>
-  typeof written !== 'object' || caller.carriesFiles?.() ? written : inline(written)
+  typeof written !== 'object' || caller.carriesFiles?.(written.files) ? written : inline(written)
 
 /** Validates and writes a value. Its bytes become base64 where the caller's transport carries only text. */
 export function writeReplyBody(

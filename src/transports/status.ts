@@ -7,6 +7,6 @@ export const isStatus = (code: number): boolean => code >= 400 && code <= 599
 export const statusOf = ({ code }: Pick<Failure, 'code'>): number => (isStatus(code) ? code : 500)
 
 export function failureResponse(failure: Failure): Response {
-  const headers = { ...failure.headers, 'content-type': 'application/json' }
+  const headers = { 'cache-control': 'private', ...failure.headers, 'content-type': 'application/json' }
   return new Response(writeFailure(failure), { status: statusOf(failure), headers })
 }

@@ -1,15 +1,21 @@
-import { valueFor } from '../../messages/files/attached.ts'
-import { clip } from '../../messages/text.ts'
-import { type Shape, takesText } from '../shapes/shape.ts'
-import { invalidParams } from '../validation/issues.ts'
+import { RpcError } from '../../messages/error.ts'
+import { formsOf } from '../shapes/forms.ts'
+import { type Field, objectsOf, type Shape } from '../shapes/shape.ts'
+import { emptyValueOf, mayBeEmpty } from './blanks.ts'
 import { bytesKindIn } from './bytes.ts'
-import { emptyArraysOf, flatten, membersOf, readTexts, shapesByKey, type Texts } from './query.ts'
-
-export interface FormFile {
-  name: string
-  type: string
-  content: Uint8Array
-}
+import {
+  emptyValueFor,
+  type FormFile,
+  type Given,
+  has,
+  itemsOf,
+  type ParseJson,
+  readInput,
+  type Target,
+  withItems,
+} from './form-field.ts'
+import { fieldOf, flatten, gather, membersOf, refusal, shapesByKey, type Texts } from './query.ts'
+import { checkSpelling } from './spelling.ts'
 
 /** The fields of an HTML form, or of one that a program sends as a browser would. */
 export interface Form {
@@ -17,55 +23,97 @@ export interface Form {
   files: Map<string, FormFile[]>
 }
 
-const has = (shapes: Shape[], kinds: RegExp): boolean => shapes.some(({ kind }) => kinds.test(kind))
+type Inputs = Map<string, Given[]>
 
-const withItems = (shapes: Shape[]): Shape[] =>
-  flatten(
-    shapes.flatMap((shape) =>
-      shape.kind === 'array' ? [...shape.leading, ...(shape.rest ? [shape.rest] : [])] : shape,
-    ),
-  )
+interface Reading {
+  parseJson: ParseJson
+  /** How many more levels may lie within. */
+  levels: number
+  /** The params that the request's path gives. */
+  inPath?: string[]
+}
 
-function filesFor(key: string, shapes: Shape[], files: FormFile[], isList: boolean): unknown {
-  const kind = bytesKindIn(withItems(shapes)) ?? 'file'
-  const values = files.map(({ content, ...label }) => valueFor({ ...label, kind }, content))
-  if (!shapes.length && /[.[]/.test(key)) {
-    throw invalidParams([
-      { path: [clip(key, 64)], message: 'A form can have a file only in a field of the params themselves' },
-    ])
+/** The start of `.zip`, `[zip]` or `[0][zip]`, with which a key goes on after the name of a field. */
+const STEP = /^(?:\.([^.[]+)|\[([^\]]+)\])/
+
+const unionOf = (members: Shape[]): Shape => ({ kind: 'union', members })
+
+/** Reads inputs such as `address.zip` or `items[0][name]`, whose keys have lost the name of their field. */
+function readWithin(target: Target, inputs: Inputs, { parseJson, levels }: Reading): unknown {
+  if (levels < 1) throw new RpcError(400, 'The form is nested deeper than maxDepth')
+  const { name, shapes, fields } = target
+  const isBlank = [...inputs.values()].every((given) => given.every((item) => item === ''))
+  if (isBlank && fields.some(mayBeEmpty)) return emptyValueFor(target)
+  const within = { parseJson, levels: levels - 1 }
+  if (has(shapes, 'object')) return readObject(unionOf(fields.map(({ shape }) => shape)), inputs, within)
+
+  // Numbers only order the rows of a list, since a page that removes one leaves a gap.
+  const rows = Array.from(inputs.keys(), (key): [string, Field] => {
+    const index = /^(0|[1-9]\d{0,8})(?=$|[.[])/.exec(key)?.[0]
+    if (!index) throw refusal(name, 'It is a list. Number its rows, as in [0]')
+    return [index, { shape: unionOf(itemsOf(shapes, +index)), optional: true }]
+  })
+  const list: Shape = { kind: 'object', fields: new Map(rows), rest: undefined, strict: false }
+  return Object.values(readObject(list, inputs, within))
+}
+
+function readObject(root: Shape | undefined, inputs: Inputs, reading: Reading): Record<string, unknown> {
+  const textOf = (key: string): Given | undefined => inputs.get(key)?.[0]
+  const objects = root ? objectsOf(root) : []
+  const members = membersOf(root && unionOf(formsOf(root)), textOf)
+  const shapesOf = shapesByKey(root, textOf)
+  function targetOf(name: string): Target {
+    const fields = members.flatMap(
+      ({ fields, rest }) => fields.get(name) ?? (rest ? { shape: rest, optional: true } : []),
+    )
+    return { name, fields, shapes: shapesOf(name) }
   }
-  return isList || values.length > 1 || (has(shapes, /^array$/) && !bytesKindIn(shapes)) ? values : values[0]
+
+  const flat: Inputs = new Map()
+  const nested = new Map<string, Inputs>()
+  for (const [key, given] of inputs) {
+    const name = fieldOf(objects, key) ?? key
+    const [step, dotted, bracketed] = STEP.exec(key.slice(name.length)) ?? []
+    if (!step || !has(withItems(shapesOf(name)), 'object')) flat.set(key, given)
+    else {
+      const inner = `${dotted ?? bracketed}${key.slice(name.length + step.length)}`
+      const group: Inputs = nested.get(name) ?? new Map()
+      nested.set(name, group.set(inner, [...(group.get(inner) ?? []), ...given]))
+    }
+  }
+
+  const values = new Map<string, unknown>()
+  for (const [key, gathered] of gather(objects, flat)) {
+    if (nested.has(key)) throw refusal(key, 'The form has it in two ways. Give it in one')
+    // Where no schema declares a list of files, its key does.
+    const name = typeof gathered.items[0] === 'string' ? key : key.replace(/\[\]$/, '')
+    gathered.isList ||= name !== key
+    values.set(name, readInput(targetOf(name), gathered, reading.parseJson))
+  }
+  for (const [name, group] of nested) values.set(name, readWithin(targetOf(name), group, reading))
+  checkSpelling(objects, inputs, reading.inPath)
+
+  // An unticked box, a choice that is not made and an empty file input send nothing.
+  for (const [name, field] of members.length === 1 ? (members[0]?.fields ?? []) : []) {
+    if (values.has(name)) continue
+    const isGroup = field.shape.kind === 'object' && !field.optional
+    values.set(name, isGroup ? readWithin(targetOf(name), new Map(), reading) : emptyValueOf(field))
+  }
+  return Object.fromEntries([...values].filter(([, value]) => value !== undefined))
 }
 
 /** Reads a form's fields as a query's are read, and mends what browsers do to blanks and checkboxes. */
-export function readForm(root: Shape | undefined, form: Form, parseJson: (text: string) => unknown): unknown {
-  const textOf = (key: string): string | undefined => form.texts.get(key)?.[0]
-  const objects = membersOf(root, textOf)
-  const shapesOf = shapesByKey(root, textOf)
-  const texts: Texts = new Map()
-  const values = new Map<string, unknown>(Object.entries(emptyArraysOf(objects)))
-
-  // A checkbox that is not ticked sends nothing.
-  for (const [key, { shape, optional }] of objects.length === 1 ? (objects[0]?.fields ?? []) : []) {
-    if (!optional && shape.kind === 'boolean') values.set(key, false)
+export function readForm(root: Shape | undefined, form: Form, reading: Reading): unknown {
+  const shapes = root ? flatten([root]) : []
+  if (!has(shapes, 'object') && bytesKindIn(withItems(shapes))) {
+    // The params are a file or a list of them, whatever the form calls its input.
+    const files = [...form.files.values()].flat()
+    const items = files.length ? files : [...form.texts.values()].flat().filter(Boolean)
+    const fields = [{ shape: root as Shape, optional: false }]
+    const target = { name: '', fields, shapes }
+    return items.length ? readInput(target, { items, isList: false }, reading.parseJson) : emptyValueFor(target)
   }
-  for (const [key, given] of form.texts) {
-    const shapes = shapesOf(key)
-    const [text = ''] = given
-    if (given.length > 1 || !shapes.length || withItems(shapes).some((shape) => takesText(shape, text)))
-      texts.set(key, given)
-    else if (text === 'on' && has(shapes, /^boolean$/)) values.set(key, true)
-    else if (/^\s*[[{]/.test(text) && has(shapes, /^(object|array)$/)) values.set(key, parseJson(text))
-    else if (text) texts.set(key, given)
-  }
-  for (const [key, value] of Object.entries(readTexts(root, texts))) values.set(key, value)
-
-  for (const [field, files] of form.files) {
-    const key = field.replace(/\[\]$/, '')
-    if (texts.has(field) || (key !== field && form.files.has(key))) {
-      throw invalidParams([{ path: [clip(key, 64)], message: 'The form has it in two ways. Give it in one' }])
-    }
-    values.set(key, filesFor(key, shapesOf(key), files, key !== field))
-  }
-  return Object.fromEntries(values)
+  const inputs: Inputs = new Map(form.texts)
+  for (const [key, files] of form.files) inputs.set(key, [...(inputs.get(key) ?? []), ...files])
+  return readObject(root, inputs, reading)
 }

@@ -51,7 +51,7 @@ function standsFor(shape: Shape, text: string): boolean {
 }
 
 /** One text is a list of one only where nothing else can be meant, or where its key says so. */
-function readField(shapes: Shape[], texts: string[], isList = texts.length > 1): unknown {
+export function readField(shapes: Shape[], texts: string[], isList = texts.length > 1): unknown {
   const arrays = shapes.filter((shape) => shape.kind === 'array')
   if (!isList) {
     const value = readText(shapes, texts[0] as string)
@@ -63,16 +63,21 @@ function readField(shapes: Shape[], texts: string[], isList = texts.length > 1):
 
 export const flatten = (shapes: Shape[]): Shape[] => shapes.flatMap((shape) => alternativesOf(shape, 'all'))
 
-const refusal = (key: string, message: string): RpcError => invalidParams([{ path: [clip(key, 64)], message }])
+export const refusal = (key: string, message: string): RpcError => invalidParams([{ path: [clip(key, 64)], message }])
 
 /** The field that a key is for, as `ids[]` and `filter.name` are for `ids` and `filter`, if the params declare it. */
-function fieldOf(objects: ObjectShape[], key: string): string | undefined {
+export function fieldOf(objects: ObjectShape[], key: string): string | undefined {
   return [key, key.replace(/[.[].*/s, '')].find((name) => objects.some(({ fields }) => fields.has(name)))
 }
 
+export interface Gathered<Item> {
+  items: Item[]
+  isList: boolean
+}
+
 /** Gathers `ids[]=1` and `ids[0]=1` under `ids`. Any other key within a field is refused, not left out. */
-function gather(objects: ObjectShape[], texts: Texts): Map<string, { items: string[]; isList: boolean }> {
-  const gathered = new Map<string, { items: string[]; isList: boolean }>()
+export function gather<Item>(objects: ObjectShape[], texts: Map<string, Item[]>): Map<string, Gathered<Item>> {
+  const gathered = new Map<string, Gathered<Item>>()
   for (const [key, values] of texts) {
     const name = fieldOf(objects, key) ?? key
     const known = gathered.get(name)
@@ -97,7 +102,8 @@ export function membersOf(root: Shape | undefined, textOf: (key: string) => unkn
   const fitting = objects.filter(({ fields }) =>
     [...fields].every(([key, { shape }]) => {
       const text = textOf(key)
-      return typeof text !== 'string' || shape.kind !== 'literal' || shape.values.some((value) => `${value}` === text)
+      if (typeof text !== 'string' || shape.kind !== 'literal') return true
+      return shape.values.some((value) => `${value}` === text || (value === true && text === 'on'))
     }),
   )
   return fitting.length ? fitting : objects

@@ -6,15 +6,17 @@ import { clip } from '../../messages/text.ts'
 import { hintsOf } from '../hints/hints.ts'
 import { EXPECTED, readerOfLeaves } from '../hints/leaves.ts'
 import { fromZod, isZod } from '../shapes/from-zod.ts'
-import { hasLiteral, objectsOf } from '../shapes/shape.ts'
+import { hasLiteral, objectsOf, type Shape } from '../shapes/shape.ts'
 import { shapeOf } from '../shapes/shape-of.ts'
 import type { Schema, SchemaIssue, Verdict } from '../standard.ts'
 import { type FoundIssue, findIssues, invalidParams } from '../validation/issues.ts'
 import { validatorOf } from '../validation/validator.ts'
+import { textsBeside } from './beside.ts'
 import { createBytesReader } from './bytes.ts'
 import { type Form, readForm } from './form.ts'
 import { restoreJson, restoreText } from './preprocess.ts'
-import { checkBeside, decodeComponent, emptyArraysOf, parseQuery, readTexts, type Texts } from './query.ts'
+import { checkBeside, decodeComponent, emptyArraysOf, parseQuery, readTexts, refusal, type Texts } from './query.ts'
+import { checkSpelling } from './spelling.ts'
 
 /** Params as they arrive. */
 export interface RawParams {
@@ -26,6 +28,8 @@ export interface RawParams {
   form?: Form | undefined
   /** A query string without its `?`, read in place of `body`. */
   query?: string | undefined
+  /** The query string of a request whose params are in its body. It gives those that the body lacks. */
+  beside?: string | undefined
   /** Values from a REST path, still percent-encoded. They win over the body and the query. */
   path?: Record<string, string> | undefined
 }
@@ -97,16 +101,45 @@ export function createReader(schema: Schema): Reader {
   const mayBeAbsent =
     !!shape && (hasLiteral(shape, undefined) || (schema as { _zod?: { optin?: string } })._zod?.optin !== undefined)
   const absent = (): unknown => (mayBeAbsent || (shape && !objects.length) ? undefined : {})
+  /** The params as callers are told of them, which is what lies behind a `z.preprocess`. */
+  const described = (): Shape | undefined => (isZod(schema) ? fromZod.input(schema) : shape)
 
-  function fromQuery(texts: Texts, maxDepth: number): unknown {
+  function fromQuery(texts: Texts, maxDepth: number, path: RawParams['path'] = {}): unknown {
     const whole = texts.get(JSON_PARAMS)
     if (whole) {
       const json = parseJson(whole[0], maxDepth)
-      checkBeside(isZod(schema) ? fromZod.input(schema) : shape, texts, json)
+      checkBeside(described(), texts, json)
       return json
     }
     if (!texts.size && absent() === undefined) return undefined
+    checkSpelling(objects, texts, Object.keys(path))
     return { ...emptyArraysOf(objects), ...readTexts(shape, texts) }
+  }
+
+  function besideOf({ beside, path }: RawParams, keys: string[]): Texts {
+    const root = beside ? described() : undefined
+    return root ? textsBeside(objectsOf(root), beside as string, keys, Object.keys(path ?? {})) : new Map()
+  }
+
+  function fromForm(raw: RawParams, { texts: own, files }: Form, maxDepth: number): unknown {
+    const texts = new Map([...besideOf(raw, [...own.keys(), ...files.keys()]), ...own])
+    if (!texts.size && !files.size && absent() === undefined) return undefined
+    const reading = {
+      parseJson: (text: string) => parseJson(text, maxDepth),
+      levels: maxDepth - 1,
+      inPath: Object.keys(raw.path ?? {}),
+    }
+    if (!texts.has(JSON_PARAMS)) return readForm(shape, { texts, files }, reading)
+    if (files.size) throw refusal(JSON_PARAMS, 'It cannot stand beside a file. Give each param a field of its own')
+    return fromQuery(texts, maxDepth)
+  }
+
+  /** Gives back the same value where the query adds nothing. */
+  function withBeside(raw: RawParams, json: unknown, maxDepth: number): unknown {
+    if (json !== undefined && (typeof json !== 'object' || !json || Array.isArray(json))) return json
+    const texts = besideOf(raw, Object.keys(json ?? {}))
+    if (!texts.size) return json
+    return json && !texts.has(JSON_PARAMS) ? { ...json, ...readTexts(shape, texts) } : fromQuery(texts, maxDepth)
   }
 
   function withPath(json: unknown, path: Record<string, string>): unknown {
@@ -141,19 +174,20 @@ export function createReader(schema: Schema): Reader {
     return verdict.value
   }
 
-  return ({ body, files, form, query, path }, maxDepth) => {
+  return (raw, maxDepth) => {
+    const { body, files, form, query, beside, path } = raw
     const texts = query === undefined ? undefined : parseQuery(query)
-    let json = texts ? fromQuery(texts, maxDepth) : parseJson(body, maxDepth)
-    if (form) json = readForm(shape, form, (text) => parseJson(text, maxDepth))
+    const given = texts ? fromQuery(texts, maxDepth, path) : parseJson(body, maxDepth)
+    let json = form ? fromForm(raw, form, maxDepth) : beside ? withBeside(raw, given, maxDepth) : given
+    const isText = form ? !form.texts.has(JSON_PARAMS) : json !== given || (!!texts && !texts.has(JSON_PARAMS))
     const hasPathKeys = !!path && Object.keys(path).length > 0
     if (hasPathKeys) json = withPath(json, path)
     if (json === undefined) json = absent()
     if (hints) json = revive(json, hints, read)
     if (files) json = withFiles(json, files)
     if (readBytes) json = readBytes(json)
-    const isText = hasPathKeys || !!form || (!!texts && !texts.has(JSON_PARAMS))
     const isLarge = !!form || (query ?? body ?? '').length > LARGE
-    const verdict = validate(json, isLarge, isText ? restoreText : restoreJson)
+    const verdict = validate(json, isLarge, isText || hasPathKeys ? restoreText : restoreJson)
     return verdict instanceof Promise ? verdict.then((settled) => accept(json, settled)) : accept(json, verdict)
   }
 }

@@ -5,9 +5,9 @@ import { decodeText } from '../../messages/text.ts'
 import { type Limits, overLimit } from '../../router/limits.ts'
 
 /** What a page on any origin can post without a preflight: no type, text or a form. */
-const SIMPLE = /^(text\/plain|application\/x-www-form-urlencoded|multipart\/form-data|)\s*(;|$)/i
+export const SIMPLE = /^(text\/plain|application\/x-www-form-urlencoded|multipart\/form-data|)\s*(;|$)/i
 /** A header that was sent twice arrives as a list. */
-const JSON_TYPE = /^(application|text)\/([\w.-]+\+)?json(, *application\/json)*\s*(;|$)/i
+export const JSON_TYPE = /^(application|text)\/([\w.-]+\+)?json(, *application\/json)*\s*(;|$)/i
 
 /** How much of a refused body is read and dropped, and for how many milliseconds. */
 const DISCARD_BYTES = 32 * 1024 * 1024

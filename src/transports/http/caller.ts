@@ -1,5 +1,6 @@
 import type { Context } from 'hono'
 import type { StatusCode } from 'hono/utils/http-status'
+import type { Attached } from '../../messages/files/attached.ts'
 import { MULTIPART, toForm } from '../../messages/files/form.ts'
 import { DECLARED, ENCODED_LAST_EVENT_ID, FILES, TRANSPORTS, TYPES } from '../../messages/headers.ts'
 import type { Message, MessageHeaders } from '../../messages/message.ts'
@@ -8,8 +9,10 @@ import { failureIn, failureReply } from '../../router/failure-reply.ts'
 import type { Router } from '../../router/router.ts'
 import type { ProcedureInfo } from '../../router/table.ts'
 import { decodeComponent } from '../../schema/values/query.ts'
+import { keptPrivate } from '../caching.ts'
 import { keepAlive, waitUntil } from '../lifetime.ts'
 import { statusOf } from '../status.ts'
+import { downloadHeaders, downloadIn } from './download.ts'
 import { createEventStream, type EventStream } from './event-stream.ts'
 import { sendRaw } from './raw.ts'
 
@@ -88,8 +91,9 @@ export class HttpCaller implements Caller {
     return name === 'last-event-id' ? lastEventIdOf(headers) : headers.get(name)
   }
 
-  carriesFiles(): boolean {
-    return !this.procedure?.stream && !!this.header('accept')?.includes(MULTIPART)
+  carriesFiles(files: readonly Attached[] = []): boolean {
+    if (this.procedure?.stream) return false
+    return !!(this.header('accept')?.includes(MULTIPART) || downloadIn(files, this.#c.req.raw.headers))
   }
 
   setCookie(cookie: string): void {
@@ -101,6 +105,10 @@ export class HttpCaller implements Caller {
   }
 
   #responseTo(message: Message): Response {
+    return keptPrivate(this.#c, this.#write(message))
+  }
+
+  #write(message: Message): Response {
     const c = this.#c
     const { type, body = null, raw } = message
     this.isRaw = !!raw
@@ -116,10 +124,13 @@ export class HttpCaller implements Caller {
 
   /** The manifest of base64 is left out: it can outgrow a header, and only our own client reads one. */
   #withBytes({ body, files, headers: { [FILES]: _manifest, ...headers } = {} }: Message, status: StatusCode): Response {
+    const c = this.#c
+    c.header('vary', 'accept, sec-fetch-mode, sec-fetch-dest', { append: true })
+    const file = files && downloadIn(files, c.req.raw.headers)
+    if (file) return c.newResponse(file.value as ArrayBuffer, status, { ...downloadHeaders(file), ...headers })
     const form = files && new Response(toForm(body, files))
     const type = form?.headers.get('content-type') ?? 'application/json'
-    this.#c.header('vary', 'accept', { append: true })
-    return this.#c.newResponse(form?.body ?? body ?? null, status, { 'content-type': type, ...headers })
+    return c.newResponse(form?.body ?? body ?? null, status, { 'content-type': type, ...headers })
   }
 
   #startStream(start: Message): Response {
@@ -135,7 +146,7 @@ export class HttpCaller implements Caller {
     return this.#c.newResponse(isHead ? null : events.body, 200, {
       'content-type': 'text/event-stream',
       // Compression would hold events back.
-      'cache-control': 'no-cache, no-transform',
+      'cache-control': 'private, no-cache, no-transform',
       ...headers,
     })
   }

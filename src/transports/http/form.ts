@@ -1,53 +1,82 @@
 import type { HonoRequest } from 'hono'
 import { RpcError } from '../../messages/error.ts'
 import { fromForm, MANIFEST_FIELD } from '../../messages/files/form.ts'
-import { clip } from '../../messages/text.ts'
+import { clip, decodeText } from '../../messages/text.ts'
 import type { Limits } from '../../router/limits.ts'
+import type { ProcedureInfo } from '../../router/table.ts'
 import type { Form } from '../../schema/values/form.ts'
 import { parseQuery } from '../../schema/values/query.ts'
 import type { RawParams } from '../../schema/values/reader.ts'
 import { readBody, readBytes } from './body.ts'
+import { readFileBody } from './file-body.ts'
+import { boundaryAtStart, type Part, parametersOf, readMultipart } from './multipart.ts'
 
-const MULTIPART = /^multipart\/form-data\s*;.*boundary=/i
+const MULTIPART = /^multipart\/form-data\s*(;|$)/i
 const URL_ENCODED = /^application\/x-www-form-urlencoded/i
 
 /** `curl -d` gives JSON the type of a form. No JSON starts as a form's first field does. */
-const FIRST_FIELD = /^[^\s"[{=]+=/
+const FIRST_FIELD = /^[^\s"[{=][^\s"{=]*=/
 
 function add<Value>(lists: Map<string, Value[]>, key: string, value: Value): void {
   if (!lists.has(key)) lists.set(key, [])
   lists.get(key)?.push(value)
 }
 
-async function fieldsOf(data: FormData): Promise<Form> {
+function textOf({ type, content }: Part): string | undefined {
+  try {
+    return decodeText(content, parametersOf(type).get('charset'))
+  } catch {
+    return undefined
+  }
+}
+
+function fieldsOf(parts: Part[]): Form {
   const form: Form = { texts: new Map(), files: new Map() }
-  const entries: [string, string | File][] = []
-  data.forEach((value, key) => void entries.push([key, value]))
-  for (const [key, value] of entries) {
-    if (typeof value === 'string') add(form.texts, key, value)
+  for (const part of parts) {
+    const { name, filename, type, content } = part
     // A file input that is left empty sends a file with no name and no content.
-    else if (value.name || value.size) {
-      add(form.files, key, { name: value.name, type: value.type, content: new Uint8Array(await value.arrayBuffer()) })
-    }
+    if (filename === '' && !content.length) continue
+    // Python's requests names a text after its field, and a page sends JSON as a Blob.
+    const mayBeText = filename === undefined || filename === name || /^application\/json/i.test(type)
+    const text = mayBeText ? textOf(part) : undefined
+    const isPlain = filename === undefined && /^(text\/plain|$)/i.test(type)
+    if (isPlain && text !== undefined) add(form.texts, name, text)
+    else add(form.files, name, { name: filename ?? '', type, content, text })
   }
   return form
 }
 
-async function readMultipart(bytes: ArrayBuffer, type: string): Promise<RawParams> {
+/** The form of our own client, which has its JSON, its manifest and its bytes in a part each. */
+function readOwnForm(parts: Part[]): Promise<RawParams> {
+  const data = new FormData()
+  for (const { name, filename, content } of parts) {
+    data.append(name, filename === undefined ? decodeText(content) : new Blob([content as BlobPart]))
+  }
+  return fromForm(data)
+}
+
+async function readFormData(bytes: Uint8Array, type: string): Promise<RawParams> {
+  const boundary = parametersOf(type).get('boundary') || boundaryAtStart(bytes)
+  if (!boundary) return { body: decodeText(bytes) }
   try {
-    const data = await new Response(bytes, { headers: { 'content-type': type } }).formData()
-    return data.has(MANIFEST_FIELD) ? await fromForm(data) : { form: await fieldsOf(data) }
+    const parts = readMultipart(bytes, boundary)
+    return parts.some(({ name }) => name === MANIFEST_FIELD) ? await readOwnForm(parts) : { form: fieldsOf(parts) }
   } catch (error) {
     throw new RpcError(400, `The form cannot be read: ${clip((error as Error).message)}`)
   }
 }
 
-/** Reads the params in a request's body, which is JSON or a form. */
-export async function readParams(request: HonoRequest, limits: Limits): Promise<RawParams> {
+export const formOf = (query: string): Form => ({ texts: parseQuery(query), files: new Map() })
+
+/** Reads the params in a request's body, which is JSON, a form or a file. */
+export async function readParams(request: HonoRequest, limits: Limits, procedure: ProcedureInfo): Promise<RawParams> {
   const type = request.raw.headers.get('content-type') ?? ''
-  if (MULTIPART.test(type)) return readMultipart(await readBytes(request, limits), type)
+  if (type === 'application/json') return { body: await readBody(request, limits) }
+  if (MULTIPART.test(type)) return readFormData(new Uint8Array(await readBytes(request, limits)), type)
+  const asFile = readFileBody(request, limits, procedure)
+  if (asFile) return asFile
   const body = await readBody(request, limits)
-  return URL_ENCODED.test(type) && FIRST_FIELD.test(body)
-    ? { form: { texts: parseQuery(body), files: new Map() } }
-    : { body }
+  // A form whose only inputs are unticked boxes is empty.
+  const isForm = URL_ENCODED.test(type) && (body ? FIRST_FIELD.test(body) : request.method === 'POST')
+  return isForm ? { form: formOf(body) } : { body }
 }

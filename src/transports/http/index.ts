@@ -10,14 +10,13 @@ import { pathsBelowMount, routedMethod } from '../mount.ts'
 import { discardBody, isSimplePost } from './body.ts'
 import { HttpCaller } from './caller.ts'
 import { readParams } from './form.ts'
+import { queryOf, withQuery } from './query.ts'
 import { createRoutes, type Match } from './routes.ts'
 import { HttpUpload } from './upload.ts'
 
 export type { AdapterOptions } from '../admission.ts'
 export { type BatchAdapterOptions, batchAdapter } from './batch-adapter.ts'
 export { storeBody } from './store-body.ts'
-
-const queryOf = (url: string): string => /\?([^#]*)/.exec(url)?.[1] ?? ''
 
 async function callWithUpload(caller: HttpCaller, request: Request, { procedure, path }: Match): Promise<Response> {
   const upload = new HttpUpload(request)
@@ -66,14 +65,15 @@ export function httpAdapter(router: Router, { origins, context }: AdapterOptions
       caller.procedure = match.procedure
       if (match.procedure.body || request.headers.has(UPLOAD)) return await callWithUpload(caller, request, match)
 
-      const { body, files, form }: RawParams = method === 'GET' ? {} : await readParams(c.req, router.limits)
-      const readsQuery = !body && !form && (method !== 'POST' || match.path)
+      const given: RawParams = method === 'GET' ? {} : await readParams(c.req, router.limits, match.procedure)
+      const { body, files, form, query, beside } = withQuery(given, request, method, match)
       return caller.call({
         procedure: match.procedure.name,
         body,
         files,
         form,
-        query: readsQuery ? queryOf(request.url) : undefined,
+        query,
+        beside,
         path: match.path,
         credit: 1,
       })

@@ -7,6 +7,7 @@ import { type Limits, overLimit } from '../../router/limits.ts'
 import type { Router } from '../../router/router.ts'
 import { parseJson } from '../../schema/values/reader.ts'
 import { type AdapterOptions, checkHeaderBytes, type OptionsParameter } from '../admission.ts'
+import { keptPrivate } from '../caching.ts'
 import { discardBody, readBody } from '../http/body.ts'
 import { addRoute } from '../mount.ts'
 import { statusOf } from '../status.ts'
@@ -67,7 +68,8 @@ export function mcpAdapter(router: Router, options: McpAdapterOptions = {}): Hon
     const failure = router['~failureOf'](error, { transport: 'mcp' })
     const refusal = `{"code":${code},"message":${JSON.stringify(failure.message)},"data":${writeFailure(failure)}}`
     const status = statusOf(failure) as ContentfulStatusCode
-    return c.body(`{"jsonrpc":"2.0","id":null,"error":${refusal}}`, status, { 'content-type': 'application/json' })
+    const body = `{"jsonrpc":"2.0","id":null,"error":${refusal}}`
+    return keptPrivate(c, c.body(body, status, { 'content-type': 'application/json' }))
   }
 
   return addRoute(new Hono(), 'ALL', path, async (c: Context, next) => {

@@ -61,7 +61,7 @@ describe.for(overHttp)('a form over $name', ({ baseUrl }) => {
     ['a file for a number', ['height', new File(['1'], 'x')], 'height'],
     ['two files for one', ['photo', new File(['y'], 'y')], 'photo'],
     ['a text and a file', ['photo', 'AQI='], 'photo'],
-    ['a file within a field', ['address[scan]', new File(['y'], 'y')], 'address[scan]'],
+    ['a file within a number', ['height[scan]', new File(['y'], 'y')], 'height'],
   ])('with %s is refused by name', async ([, field, name]) => {
     const { code, data } = await (await post('profile', formOf([...least(), field]))).json()
     expect([code, data.issues[0].path]).toEqual([400, [name]])
