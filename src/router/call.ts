@@ -71,6 +71,8 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
   #events = 0
   #failed: { code: number; error: unknown } | undefined
   #listeners: EndListeners | undefined
+  /** Settles once middleware and the handler have, if they had to wait. */
+  #work: Promise<void> | undefined
 
   constructor(settings: Settings, entry: Entry, request: RpcRequest, caller: Caller, outer?: Call) {
     this.depth = outer ? outer.depth + 1 : 0
@@ -122,6 +124,14 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
   waitUntil(work: Promise<unknown>): void {
     const settled = Promise.resolve(work).catch((error) => this.#report(error))
     this.caller.waitUntil?.(settled)
+  }
+
+  /** Takes the promise of middleware and the handler. If the call is cut short, they still have to clean up. */
+  follow(work: Promise<void>): void {
+    // A socket object lives while it has I/O under way, and would never hibernate for a handler that hangs.
+    if (this.caller.host) return
+    if (this.#cutShort) this.waitUntil(work)
+    else this.#work = work
   }
 
   onEnd(listener: (ending: Ending) => unknown): void {
@@ -281,6 +291,8 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
   /** Tells whatever still runs for this call to stop. It does not end the call. */
   abort(): void {
     this.#cutShort = true
+    if (this.#work) this.waitUntil(this.#work)
+    this.#work = undefined
     this.#controller?.abort()
     this.inbound?.stop({ error: this.signal.reason })
     this.#pump?.stop()

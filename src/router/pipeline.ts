@@ -24,8 +24,7 @@ export function run(call: Call): void {
     (written) => call.answer(written),
     (error) => call.fail(error),
   )
-  // A body that fails ends its call at once, and the handler may still have a half-stored file to remove.
-  if (call.requestBody) call.waitUntil(settled)
+  call.follow(settled)
 }
 
 function enter(call: Call, depth: number, ctx: object): Step {
