@@ -254,13 +254,6 @@ test('revoke waits for a Worker that is slow', async () => {
   expect(order).toEqual(['let through', 'revoked'])
 })
 
-test('more than 1,000 keys end their holder, with a warning', async () => {
-  // Without a binding, so that no objects are made.
-  const params = { key: unique(), keys: range(0, 1000).map(String), using: 'missing' }
-  await expect(app.http.watchRegardless.$stream(params, { retry: 0 }).next()).rejects.toMatchObject({ code: 503 })
-  await expect.poll(() => app.server.logs.join()).toMatch(/more than 1000 revocation keys/)
-})
-
 test('a plain call over HTTP costs no watch', async () => {
   const { client, user } = app.signIn(SSE)
   expect(await client.whoAmI()).toBe(user)
@@ -270,4 +263,43 @@ test('a plain call over HTTP costs no watch', async () => {
 test('watch says what it takes, given a part of the context', async () => {
   await expect(app.http.watchWithPart()).rejects.toMatchObject({ code: 500 })
   expect((await app.notes({ what: 'error' })).at(-1).message).toMatch(/whole argument of a middleware/)
+})
+
+const TOO_MANY_KEYS = { code: 413, message: expect.stringContaining('1000 revocation keys') }
+
+test('a stream over HTTP that is tied to more than 1,000 keys fails by name', async () => {
+  // Without a binding, so that no objects are made.
+  const params = { key: unique(), keys: range(0, 1000).map(String), using: 'missing' }
+  await expect(app.http.watchRegardless.$stream(params).next()).rejects.toMatchObject(TOO_MANY_KEYS)
+})
+
+// Last, since its objects keep the server busy as they tidy up.
+test('past 1,000 keys in use one stream fails by name, and a socket that has only gathered them starts afresh', async () => {
+  // Our client could take a server that is making so many objects for a silent one.
+  const raw = await openRawSocket(app.url('durable', { object: unique() }))
+  onTestFinished(raw.close)
+  await raw.next()
+  const key = unique()
+  const keys = range(1, 1002).map((n) => `${key} ${n}`)
+  const leave = (id) => raw.send(`ARRIRPC/0.0.8 watchRegardless CLOSE\nreq-id: ${id}\n\n`)
+  const open = (id, from, to) =>
+    raw.send(`ARRIRPC/0.0.8 watchRegardless\nreq-id: ${id}\n\n${JSON.stringify({ key, keys: keys.slice(from, to) })}`)
+  async function replyTo(...opening) {
+    open(...opening)
+    return raw.next()
+  }
+
+  for (let id = 0; id < 9; id++) expect(await replyTo(id, id * 111, id * 111 + 111)).toContain('ES_START')
+  expect(await replyTo('last', 999, 1000)).toContain('ES_START')
+  expect(JSON.parse((await replyTo('over', 1000, 1001)).split('\n\n')[1])).toMatchObject(TOO_MANY_KEYS)
+  expect(await replyTo('shared', 0, 1)).toContain('ES_START')
+
+  // Too few keys have come free for a new socket to be worth it.
+  leave('last')
+  expect(await replyTo('over', 1000, 1001)).toContain('ES_START')
+
+  for (let id = 0; id < 5; id++) leave(id)
+  open('afresh', 1001, 1002)
+  expect((await raw.closed).code).toBe(1012)
+  await expect.poll(() => app.server.logs.join()).toMatch(/more than 1000 revocation keys/)
 })

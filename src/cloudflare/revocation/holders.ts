@@ -22,6 +22,7 @@ function ofConnection(connection: Connection, host: WatchHost | undefined, env: 
     env,
     host,
     since: connection.since,
+    calls: () => connection.calls.list(),
     end: () => connection.dismiss(),
   })
   if (connection.isClosed) connection.watches.release()
@@ -35,6 +36,7 @@ function ofStream(call: Call): Watches {
     env: call.caller.env,
     host: undefined,
     since: call.since,
+    calls: () => [call],
     end: () => call.refuse(revoked()),
   })
   ofStreams.set(call, watches)

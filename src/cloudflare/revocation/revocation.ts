@@ -61,7 +61,7 @@ export function defineRevocation<Env = unknown>(
         if (!keys.length) throw new TypeError('watch takes one key or more')
         const addresses = keys.map(addressOf)
         const watches = watchesOf(root)
-        await Promise.all(addresses.map((address) => watches?.add(address)))
+        await Promise.all(addresses.map((address) => watches?.add(address, root)))
         if (watches?.isRevoked) throw revoked()
       } catch (error) {
         // Not left to the rejection, which an app could catch or fail to await, and so go on unwatched.

@@ -1,3 +1,5 @@
+import { RpcError } from '../../messages/error.ts'
+import type { Dispatched } from '../../router/adapter.ts'
 import type { WatchHost } from '../sockets/watching.ts'
 import { link } from '../subscriptions/feeds.ts'
 import type { Parking } from '../subscriptions/reader.ts'
@@ -5,8 +7,13 @@ import { familyKey, isCurrent, type TopicAddress } from '../topics/family.ts'
 import type { Sink } from '../topics/topic-link.ts'
 import { MEMORY, type Standing } from './revocation-hub.ts'
 
-/** A socket keeps its keys until it closes. One that has gathered this many starts afresh. */
+/** Of the calls under way on one holder. */
 const MAX_KEYS = 1000
+/** A socket also keeps the keys of calls that have ended. One that is full starts afresh, if that sheds this many. */
+const WORTH_SHEDDING = MAX_KEYS / 2
+
+/** The names of the keys that each call is tied to. A stream that has hibernated has lost them. */
+const keysOf = /* @__PURE__ */ new WeakMap<Dispatched, Set<string>>()
 
 /** What is watched over: a socket, or a stream that has none. */
 export interface Holder {
@@ -15,6 +22,8 @@ export interface Holder {
   host: WatchHost | undefined
   /** When its caller began to be checked. Any revocation since then counts, and every one where this is unknown. */
   since: number | undefined
+  /** Its calls and streams that are under way. */
+  calls(): Dispatched[]
   /** Sends no more events from the moment it returns. */
   end(): void
 }
@@ -38,17 +47,31 @@ export class Watches {
   }
 
   /** Resolves once the key is watched, or `isRevoked`. After a rejection it may be added again. */
-  add(address: TopicAddress): Promise<void> | undefined {
+  add(address: TopicAddress, call: Dispatched): Promise<void> | undefined {
     const name = nameOf(address)
-    if (this.#begun.has(name) || this.isRevoked) return this.#begun.get(name)
-    if (this.#begun.size >= MAX_KEYS) {
-      console.warn(`edgemux: a socket or a stream was tied to more than ${MAX_KEYS} revocation keys, and is ended`)
-      return void this.#revoke()
+    const isNew = !this.#begun.has(name)
+    if (isNew && this.#begun.size >= MAX_KEYS) {
+      const refusal = this.#makeRoom(call)
+      if (refusal) return Promise.reject(refusal)
     }
+    keysOf.set(call, (keysOf.get(call) ?? new Set<string>()).add(name))
+    if (!isNew || this.isRevoked) return this.#begun.get(name)
     const begun = this.#begin(address)
     this.#begun.set(name, begun)
     begun.catch(() => this.#begun.delete(name))
     return begun
+  }
+
+  /** Keys that are in use would all come back on a new socket, so past the limit on those, only the call can give way. */
+  #makeRoom(call: Dispatched): RpcError | undefined {
+    const inUse = new Set([call, ...this.#holder.calls()].flatMap((each) => [...(keysOf.get(each) ?? [])])).size
+    if (inUse >= MAX_KEYS) {
+      // Not 429, after which a stream that is reopening would try for ever.
+      return new RpcError(413, `The calls under way on a connection are tied to at most ${MAX_KEYS} revocation keys`)
+    }
+    if (this.#begun.size - inUse < WORTH_SHEDDING) return undefined
+    console.warn(`edgemux: a socket has gathered more than ${MAX_KEYS} revocation keys, and is ended`)
+    return void this.#revoke()
   }
 
   async #begin(topic: TopicAddress): Promise<void> {

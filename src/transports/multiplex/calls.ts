@@ -28,8 +28,12 @@ interface UnderWay {
   opening: RpcRequest | undefined
 }
 
-const isSame = (a: Message, b: RpcRequest | undefined): boolean =>
-  a.procedure === b?.procedure && a.body === b?.body && JSON.stringify(a.headers) === JSON.stringify(b?.headers)
+/** Whether `message` opens the same stream again. Of one that was restored, only the procedure is known. */
+function repeats(message: Message, { call, isStream, opening }: UnderWay, ignoresHeaders: boolean): boolean {
+  if (!opening) return ignoresHeaders && message.procedure === call.snapshot()?.procedure
+  if (!isStream || message.procedure !== opening.procedure || message.body !== opening.body) return false
+  return ignoresHeaders || JSON.stringify(message.headers) === JSON.stringify(opening.headers)
+}
 
 /** The calls and streams under way on one connection. */
 export class Calls {
@@ -53,13 +57,13 @@ export class Calls {
     this.#caller = caller
   }
 
-  /** Throws an `RpcError` for a call that the connection cannot take. */
-  start(message: Message): void {
+  /** Throws an `RpcError` for a call that the connection cannot take. `isBasePeer` is for one that uses no extension. */
+  start(message: Message, isBasePeer = false): void {
     const { id, procedure } = message
     const { limits } = this.#router
     const owner = id !== undefined && this.#byId.get(id)
-    // Arri's client sends the opening of a stream twice when it also opens the socket.
-    if (owner && this.#isStream(procedure) && isSame(message, owner.opening)) return
+    // Arri's client sends the opening of a stream twice when it also opens the socket, and makes its headers anew.
+    if (owner && repeats(message, owner, isBasePeer)) return
     if (owner) throw new RpcError(409, 'A call with this req-id is under way')
     // Notifications count apart, since a client cannot know when one has ended.
     if ((id === undefined ? this.#notifications : this.#byId.size) >= limits.maxInFlight) {
@@ -118,6 +122,11 @@ export class Calls {
   /** How many calls, streams and notifications are under way. */
   get size(): number {
     return this.#byId.size + this.#notifications
+  }
+
+  /** The calls and streams under way, without the notifications. */
+  list(): Dispatched[] {
+    return Array.from(this.#byId.values(), ({ call }) => call)
   }
 
   /** Forgets a call whose last reply has been sent. */
