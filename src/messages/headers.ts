@@ -16,6 +16,8 @@ export const SINGLY = 'edgemux-singly'
 export const MAX_IN_FLIGHT = 'edgemux-max-in-flight'
 export const RETIRE = 'edgemux-retire'
 export const BUSY = 'edgemux-busy'
+export const PROBE = 'edgemux-probe'
+export const ALIVE = 'edgemux-alive'
 export const TAKEN = 'edgemux-taken'
 export const ENCODED_LAST_EVENT_ID = 'edgemux-last-event-id'
 

@@ -18,12 +18,16 @@ function open(query = {}, options = {}) {
 const identity = (user, padding = 0) => ({ user: `${user} session=1`, since: new Date(7), roles: ['reader'], padding })
 const listenersOf = async (topic) => Object.keys((await topic.stored()).kv).filter((key) => key.includes('listener'))
 
-test('idle subscribers keep no object awake, and go on as they were, but calls and filters do', async () => {
+test('idle subscribers and a cancelled handler that never ends keep no object awake, and go on as they were, but calls and filters do', async () => {
   const { client, frames, sockets, key, user, object, topic } = open()
   const others = [SSE, WORKER].map((way) => app.connect(way, { headers: { user } }).client)
   const streams = await Promise.all([client, ...others].map((each) => started(each.watch.$stream({ key }))))
   const caller = open()
   const waiting = caller.client.wait({ key })
+  const stuck = new AbortController()
+  client.wait({ key: user }, { headers: { user }, signal: stuck.signal }).catch(() => {})
+  await expect.poll(() => app.notes({ name: 'wait', user })).toHaveLength(1)
+  stuck.abort()
   const filterer = open()
   const filtered = await started(filterer.client.evenTens.$stream({ key: filterer.key }))
   await app.http.publish({ key, event: { n: 1 } })
@@ -160,6 +164,19 @@ test('a reader that is out of credit gets nothing more until it grants some, and
   await object.evict()
   raw.send('ARRIRPC/0.0.8 watch CREDIT\nreq-id: 1\nedgemux-credit: 9\n\n')
   expect([await nextId(), await nextId(), await nextId()]).toEqual(['3', '4', '5'])
+})
+
+test("a base peer's second opening of a stream is ignored after hibernation too", async () => {
+  const [key, name] = [unique(), unique()]
+  const raw = await openRawSocket(app.url('durable', { object: name }))
+  onTestFinished(raw.close)
+  const open = (token) => raw.send(`ARRIRPC/0.0.8 watch\nreq-id: 1\ntoken: ${token}\n\n${JSON.stringify({ key })}`)
+  open(1)
+  expect([await raw.next(), await raw.next()].at(-1)).toContain('ES_START')
+  await app.sockets(name).evict()
+  open(2)
+  raw.send('ARRIRPC/0.0.8 whoAmI\nreq-id: 2\n\n')
+  expect(await raw.next()).toContain('SUCCESS')
 })
 
 test('a subscription past its maxAge goes through the middleware before it gets another event', async () => {

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest'
 import { DURABLE, SSE, WAYS, WORKER } from '../cloudflare/app.ts'
 import { killable } from '../support/killable.ts'
-import { memberOf, startPresenceApp } from './app.ts'
+import { follow, memberOf, startPresenceApp } from './app.ts'
 
 const workerd = killable()
 const app = startPresenceApp(workerd.options)
@@ -47,6 +47,28 @@ test('a member goes in its own time, though a stream that ended earlier has a lo
   await key.object.evict()
   await ann.close()
   await eve.shows(only('eve'))
+})
+
+test("a join from the event id of another member's stream leaves that alone", async () => {
+  const key = app.key('prompt')
+  const { client } = app.connect(DURABLE)
+  const eve = client.join.$stream({ ...key.where, id: 'eve', value: memberOf(0) })
+  await eve.next()
+  await client.join.$stream({ ...key.where, id: 'ann', value: memberOf(0) }, { lastEventId: eve.lastEventId }).opened
+  expect((await eve.next()).value).toMatchObject({ reset: false, members: [{ id: 'ann' }] })
+})
+
+test('a join from the event id of a stream that is still read disturbs it once, and both then stay', async () => {
+  const { key, eve } = await withEve('patient')
+  const params = { ...key.where, id: 'ann', value: memberOf(0) }
+  const first = app.connect(WORKER).client.join.$stream(params)
+  await first.next()
+  const copy = follow(app.connect(DURABLE).client.join.$stream(params, { lastEventId: first.lastEventId }))
+  const original = follow(first)
+  await expect.poll(() => [original, copy].map(({ events }) => events.length)).toEqual([1, 2])
+  await key.update('ann', memberOf(1))
+  for (const view of [original, copy, eve]) await view.shows({ eve: memberOf(0), ann: memberOf(1) })
+  expect([await key.object.count('join'), eve.sawLeave('ann')]).toEqual([5, false])
 })
 
 test('one check that fails drops no one, and a live member whom two have dropped comes back', async () => {

@@ -39,6 +39,7 @@ export async function startRelay(origin) {
     near.on('error', () => {})
     far.on('error', () => near.destroy())
     near.on('close', () => {
+      if (link.isSilenced) return
       links.delete(link)
       if (far.connecting || far.destroyed || far.readableEnded) far.destroy()
       else far.resetAndDestroy()
@@ -60,7 +61,13 @@ export async function startRelay(origin) {
         far.unpipe(near).resume()
       }
     },
+    /** As `freeze`, and the server does not hear of it when the client gives such a link up. */
+    silence() {
+      relay.freeze()
+      for (const link of links) link.isSilenced = true
+    },
     async stop() {
+      for (const { far, isSilenced } of links) if (isSilenced) far.destroy()
       relay.cut()
       await new Promise((resolve) => server.close(resolve))
     },

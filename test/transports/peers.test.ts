@@ -67,13 +67,26 @@ describe.for(['/ws', '/durable'])("for Arri's clients at %s", (path) => {
     expect(await next()).toMatch(/SUCCESS.*\[7,"b"\]$/s)
   })
 
-  test("a stream's opening that is repeated unchanged is ignored, and any other use of its id is refused", async () => {
+  const STARTED = ['ES_START', 'ES_EVENT'].map((type) => expect.stringContaining(type))
+  const REFUSAL = expect.stringContaining('"code":409')
+
+  test("a stream's opening that is repeated is ignored whatever its headers, and any other use of its id is refused", async () => {
     const { send, next } = await connect()
-    for (const frame of [call('count', 1), call('count', 1)]) send(frame)
-    expect([await next(), await next()]).toEqual(['ES_START', 'ES_EVENT'].map((type) => expect.stringContaining(type)))
-    for (const frame of [call('count', 1, 'a: 1\n'), call('sleep', 2), call('sleep', 2)]) send(frame)
-    const refusal = expect.stringContaining('"code":409')
-    expect([await next(), await next(), await next()]).toEqual([refusal, refusal, expect.stringContaining('slept')])
+    for (const frame of [call('count', 1, 'a: 1\n'), call('count', 1, 'a: 1\n'), call('count', 1, 'a: 2\n')])
+      send(frame)
+    expect([await next(), await next()]).toEqual(STARTED)
+    for (const frame of [call('count', 1, '', '1'), call('ageing', 1), call('sleep', 2), call('sleep', 2)]) send(frame)
+    const replies = [await next(), await next(), await next(), await next()]
+    expect(replies).toEqual([REFUSAL, REFUSAL, REFUSAL, expect.stringContaining('slept')])
+  })
+
+  test('a peer that uses credit may repeat an opening only unchanged', async () => {
+    const { send, next } = await connect()
+    const open = (a) => call('count', 1, `edgemux-credit: 1\na: ${a}\n`)
+    for (const frame of [open(1), open(1)]) send(frame)
+    expect([await next(), await next()]).toEqual(STARTED)
+    for (const frame of [open(2), call('sleep', 2)]) send(frame)
+    expect([await next(), await next()]).toEqual([REFUSAL, expect.stringContaining('slept')])
   })
 
   test('maxAge closes the socket once its calls are answered, with no failure and no end', async () => {

@@ -77,8 +77,9 @@ export function nextStep(failure: Failure, situation: Situation): Step {
 }
 
 function isInterruption({ error, reopen }: Failure, { state }: StreamFacts): boolean {
-  // What keeps a stream from reopening may come from a proxy. A 500 is the app's own.
-  return isDrop(error) || !!reopen || (state === 'reopening' && isPassing(error) && error.code !== 500)
+  // What keeps a stream from reopening may come from a proxy. A 500 is the app's own, and other streams may never make room.
+  const isLasting = error.code === 500 || !!(error.data as { maxInFlight?: number } | undefined)?.maxInFlight
+  return isDrop(error) || !!reopen || (state === 'reopening' && isPassing(error) && !isLasting)
 }
 
 function resume({ error, reopen }: Failure, situation: Situation, { state, upFor, canResume }: StreamFacts): Step {

@@ -38,6 +38,8 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
   #notBefore = 0
   /** Why the last socket did not open, until one does. */
   #outage: RpcError | undefined
+  /** Runs while the queue waits for room on an open socket, from when it last moved. */
+  #stallTimer: Timer
 
   constructor(options: ClientOptions, owner: WsOwner) {
     this.#options = options
@@ -52,6 +54,7 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
     else if (this.#outage && !request.patient) receiver.error(this.#outage)
     else this.#queue.add(ticket)
     if (state.name === 'idle') this.#connectWhenDue('connecting')
+    this.#watchQueue()
 
     return {
       cancel: () => {
@@ -59,6 +62,7 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
         ticket.link?.cancel(request)
         // Later, since the calls next in line may be about to be cancelled too.
         if (this.#queue.size) queueMicrotask(() => this.freed())
+        this.#watchQueue()
       },
       grant: (events, size) => ticket.link?.grant(request, events, size),
       post: (message) => ticket.link?.send(message),
@@ -92,10 +96,33 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
     if (!this.#queue.size) return
     for (const ticket of this.#queue) {
       const state = this.#state
-      if (state.name !== 'open' || !state.link.takes(ticket.request)) return
+      if (state.name !== 'open' || !state.link.takes(ticket.request)) break
       this.#queue.delete(ticket)
+      this.#stopStallTimer()
       state.link.start(ticket)
     }
+    this.#watchQueue()
+  }
+
+  #watchQueue(): void {
+    if (!this.#queue.size || this.#state.name !== 'open') this.#stopStallTimer()
+    else this.#stallTimer ??= setTimeout(() => this.#stalled(), STEADY)
+  }
+
+  #stopStallTimer(): void {
+    if (this.#stallTimer) clearTimeout(this.#stallTimer)
+    this.#stallTimer = undefined
+  }
+
+  /** A call ends sooner or later, and frees its place. Streams that have stayed open for a while may never. */
+  #stalled(): void {
+    const maxInFlight = this.#state.name === 'open' && this.#state.link.limitFilledByStreams
+    this.#stallTimer = undefined
+    if (maxInFlight) {
+      const text = `Open streams take up all of the connection's maxInFlight (${maxInFlight}): close some, or raise it`
+      for (const { receiver } of [...this.#queue]) receiver.error(new RpcError(429, text, { maxInFlight }))
+    }
+    this.#watchQueue()
   }
 
   lost(link: Link, error: RpcError): void {

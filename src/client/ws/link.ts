@@ -4,12 +4,14 @@ import { noAnswer, type RpcError } from '../../messages/error.ts'
 import { Courier } from '../../messages/files/courier.ts'
 import { frameLengthFor } from '../../messages/frames.ts'
 import {
+  ALIVE,
   BUSY,
   CREDIT,
   EXTENSIONS,
   extensionsIn,
   INBOUND,
   MAX_IN_FLIGHT,
+  PROBE,
   RETIRE,
   SIZE_CREDIT,
   TAKEN,
@@ -116,6 +118,7 @@ export class Link {
   #granted = new Map<string, string>()
   /** Characters written since our last heartbeat. */
   #written = 0
+  #wroteAt = 0
 
   constructor(options: ClientOptions, owner: LinkOwner) {
     this.#owner = owner
@@ -131,6 +134,13 @@ export class Link {
   takes(request: ClientRequest): boolean {
     if (this.#resending || (this.#framer.awaitsExtensions && needOf(request))) return false
     return this.#state === 'open' && this.#inFlight < (this.#terms as Terms).maxInFlight
+  }
+
+  /** The server's `maxInFlight`, if streams and two-way calls have taken all of it. */
+  get limitFilledByStreams(): number | undefined {
+    const limit = this.#terms?.maxInFlight
+    const isFilled = this.#inFlight === limit && Object.values(this.#tickets).every(({ request }) => request.credit)
+    return isFilled ? limit : undefined
   }
 
   start(ticket: Ticket): void {
@@ -230,6 +240,7 @@ export class Link {
 
   #write(frame: string | Uint8Array): void {
     this.#socket.send(frame)
+    this.#wroteAt = performance.now()
     this.#written += frame.length
     // A heartbeat behind a long upload would be answered too late.
     if (this.#written >= this.#frameLength) this.#beat(BUSY_HEARTBEAT)
@@ -240,6 +251,7 @@ export class Link {
     if (!this.#terms?.mustAsk) return
     this.#messagesSent++
     this.#socket.send(heartbeat)
+    this.#wroteAt = performance.now()
   }
 
   #receive(frame: string | Uint8Array): void {
@@ -249,7 +261,17 @@ export class Link {
       // Whose reply it was is not known, and that call would wait for ever.
       this.#socket.fail(unreadable(cause))
     }
-    if (this.#terms && this.#state !== 'closed') this.#watchdog.expectHeartbeat(this.#terms.heartbeatInterval)
+    if (!this.#terms || this.#state === 'closed') return
+    const interval = this.#terms.heartbeatInterval
+    this.#watchdog.expectHeartbeat(interval)
+    // On a slow link, a probe may be stuck behind what we are reading.
+    if (interval && performance.now() - this.#wroteAt > interval * 1.5) this.#showLife()
+  }
+
+  #showLife(): void {
+    if (!this.#granted.has('probe')) return
+    this.#wroteAt = performance.now()
+    this.send({ type: 'HEARTBEAT', headers: { [ALIVE]: 'true' } })
   }
 
   #handle(message: Message): void {
@@ -260,6 +282,8 @@ export class Link {
       if (this.#state === 'opening') this.#greet(message)
     } else if (type === 'HEARTBEAT' && headers?.[RETIRE]) {
       this.#handOver(headers[RETIRE], Number(headers[TAKEN]))
+    } else if (type === 'HEARTBEAT' && headers?.[PROBE]) {
+      this.#showLife()
     } else if (type === 'HEARTBEAT') {
       // One that the server sends by itself names its interval. Any other answers ours.
       if (headers?.['heartbeat-interval'] || !this.#framer.awaitsExtensions) return
@@ -304,7 +328,7 @@ export class Link {
     if (extensions.has('join')) {
       this.send({ type: 'CONNECTION_START', headers: { [EXTENSIONS]: 'join' } })
       this.#framer.join(this.#frameLength)
-      this.send({ type: 'HEARTBEAT', headers: { [EXTENSIONS]: 'parts, retire, inbound, files' } })
+      this.send({ type: 'HEARTBEAT', headers: { [EXTENSIONS]: 'parts, retire, inbound, files, probe' } })
     }
     this.#owner.opened(this)
   }

@@ -23,6 +23,8 @@ export interface Joining {
   json: string
   /** Whether the stream takes the place of one that was dropped. */
   resumes: boolean
+  /** The seat of that one, where its event id tells. */
+  replaces?: string | undefined
   host: SeatHost | undefined
 }
 
@@ -93,18 +95,27 @@ export class Attendance implements Duty, MembersOwner {
     }
   }
 
-  join({ seat, id, json, resumes, host }: Joining, { timing }: Definition): Promise<Roster> {
+  join({ seat, id, json, resumes, replaces, host }: Joining, { timing }: Definition): Promise<Roster> {
     const earlier = this.#seats.namesOf(id)
     // Neither a second tab nor a reconnect may undo an update.
     const keepsValue = earlier.some((name) => resumes || this.#seats.open.has(name))
     if (!keepsValue) this.#members.checkRoom(id, json)
     this.#keep(timing)
-    for (const name of earlier) if (this.#seats.ended.has(name)) this.#seats.delete(name)
-    this.#seats.put(seat, { id, host, since: Date.now() })
+    for (const name of earlier) this.#supersede(name, replaces)
+    this.#seats.put(seat, { id, host, since: Date.now(), ...(replaces && { replaces }) })
     if (!keepsValue) this.#members.set(id, json)
     this.#hosts.checkLink(seat)
     this.#hub.alarm.update()
     return this.#members.roster()
+  }
+
+  /** Deletes an earlier seat of a member who joins, unless it belongs to another stream that is open. */
+  #supersede(name: string, replaces: string | undefined): void {
+    const open = this.#seats.open.get(name)
+    // A try at resuming may have taken a seat, and have been cut off before its client had an event id from there.
+    if (open && !(replaces && (name === replaces || open.replaces === replaces))) return
+    this.#seats.delete(name)
+    if (open) this.#hosts.unseat(name, open)
   }
 
   update(id: string, patch: unknown, { writer }: Definition): boolean {

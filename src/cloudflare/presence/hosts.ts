@@ -1,6 +1,7 @@
 import { answerClose } from '../../transports/ws/worker-socket.ts'
 import type { RequestDepth } from '../topics/depth.ts'
 import { stubOf } from '../topics/listener.ts'
+import { REPLACED } from '../topics/worker-links.ts'
 import type { Seat, SeatHost, Seats } from './seats.ts'
 
 /**
@@ -29,6 +30,15 @@ export class Hosts {
   /** A Worker's socket is lost without a close where the key's own object restarts. */
   checkLink(name: string): void {
     if (!this.#seats.open.get(name)?.host && !this.#state.getWebSockets(name).length) this.#vacate(name)
+  }
+
+  /** Has the host of a seat end its stream. One that does not hear of it ends the stream when it finds its client gone. */
+  unseat(name: string, { host }: Seat): void {
+    if (!host) for (const socket of this.#state.getWebSockets(name)) answerClose(socket, REPLACED)
+    else {
+      const told = stubOf(this.#depth.env, host)?.unseat(host.token, name, this.#depth.next)
+      this.#state.waitUntil(Promise.allSettled([told]))
+    }
   }
 
   /** `period` is the time between two checks, in which a Worker beats more than once. */

@@ -38,6 +38,8 @@ function changesOf(entry: Entry): Change[] {
   return changes
 }
 
+const seatIn = (eventId = ''): string | undefined => /@([\w-]{36})$/.exec(eventId)?.[1]
+
 const givenUp = (): Error => new Interruption('The presence has lost this member: reopen the stream')
 
 /**
@@ -78,7 +80,7 @@ export class SeatReader extends Reader {
     return reader
   }
 
-  /** Every stream starts with all members, so a cursor says only that it resumes. */
+  /** Every stream starts with all members, so a cursor says only which stream it resumes. */
   async open(lastEventId: string | undefined, _last: unknown, host: Host | undefined): Promise<string> {
     const { json, beatEvery } = this.#arrival as Arrival
     const { seat } = this
@@ -89,6 +91,7 @@ export class SeatReader extends Reader {
       id,
       json,
       resumes: !!lastEventId,
+      replaces: seatIn(lastEventId),
       host: host && token ? { ...host.self, token } : undefined,
     }
     let beats: ReturnType<typeof setInterval> | undefined
@@ -98,7 +101,7 @@ export class SeatReader extends Reader {
       if (token) {
         this.parking = { topic: this.#topic, token, head: this.head, seat: { version: VERSION, name: seat, id } }
       }
-      return BEFORE_SNAPSHOT
+      return this.#eventId(BEFORE_SNAPSHOT)
     } catch (error) {
       this.fail(error)
       throw error
@@ -129,13 +132,13 @@ export class SeatReader extends Reader {
     while (!this.end) {
       const roster = this.#roster
       this.#roster = undefined
-      if (roster) return [roster.head, roster.event]
+      if (roster) return [this.#eventId(roster.head), roster.event]
       if (!(this.#cursor >= this.head) || this.parking?.unsure) {
         await this.#take(askKey(this.#env, this.#topic, 'roster', { seat: this.seat }))
       } else if (this.#changes.size) {
         const event = eventOf(this.#changes, false)
         this.#forgetChanges()
-        return [this.#cursor, event]
+        return [this.#eventId(this.#cursor), event]
       } else await this.news()
     }
     if (this.end === 'closed') return undefined
@@ -146,6 +149,11 @@ export class SeatReader extends Reader {
     this.markClosed()
     this.#forgetChanges()
     await this.#letGo()
+  }
+
+  /** It names the seat, so that any client gives that up by resuming. */
+  #eventId(place: number | string): string {
+    return `${place}@${this.seat}`
   }
 
   async #take(answer: Promise<Roster | undefined>): Promise<void> {

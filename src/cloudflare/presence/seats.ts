@@ -10,6 +10,8 @@ export interface Seat {
   id: string
   /** Missing where a Worker holds the stream. Its socket then has the seat's name as a tag. */
   host?: SeatHost | undefined
+  /** The seat whose event id it resumed from. */
+  replaces?: string | undefined
   /** When it was taken. */
   since: number
   /** Set while its socket object has not answered the last check. */

@@ -3,11 +3,13 @@ import type { Router } from '../../router/router.ts'
 import type { Schedule } from '../../router/timers.ts'
 import { Connection } from '../../transports/ws/connection.ts'
 import { adapterKey, durables, type Ticket } from '../../transports/ws/durable.ts'
+import { hasAgreed } from '../../transports/ws/extensions.ts'
 import type { Feeds } from '../subscriptions/feeds.ts'
 import type { Parking } from '../subscriptions/reader.ts'
 import { unpark } from '../subscriptions/unpark.ts'
 import { stubOf } from '../topics/listener.ts'
 import type { AttachmentStore, Saved, Status } from './attachment.ts'
+import type { PeerChecks } from './peer-checks.ts'
 import type { Refusal } from './placement.ts'
 import { type WatchHost, watching } from './watching.ts'
 
@@ -18,6 +20,7 @@ export interface Shared {
   env: unknown
   feeds: Feeds
   schedule: Schedule
+  peerChecks: PeerChecks
 }
 
 /** Any timer keeps an object from hibernating. */
@@ -119,6 +122,16 @@ export class DurableConnection {
     this.#saveSoon()
   }
 
+  /** Whether it has streams that would outlive a silent peer in hibernation, and can ask that peer. */
+  get needsChecks(): boolean {
+    return !this.#released && this.#parked.size > 0 && hasAgreed(this.#status, 'probe')
+  }
+
+  checkPeer(): void {
+    if (this.#released) return
+    this.#connection.silence.check(this.#shared.state.getWebSocketAutoResponseTimestamp(this.#socket)?.getTime())
+  }
+
   closed(code: number, reason: string): void {
     this.#release()
     this.#connection.closed(code, reason)
@@ -138,6 +151,7 @@ export class DurableConnection {
   #keepAwake(): void {
     this.#cancelTimer ??= this.#shared.schedule(() => {
       this.#cancelTimer = undefined
+      this.checkPeer()
       // A notification ends without a frame, so this also looks for that.
       this.#saveSoon()
     }, KEEP_AWAKE)
@@ -178,5 +192,6 @@ export class DurableConnection {
     if (busy === before.busy && isAgreed && !kept.length && !ended.length) return
     this.#status = { ...agreement, busy }
     this.#store.save(this.#ticket, this.#status, kept, ended)
+    if (this.needsChecks) this.#shared.peerChecks.arm()
   }
 }

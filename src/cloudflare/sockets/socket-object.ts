@@ -11,6 +11,7 @@ import type { Recipient } from '../topics/listener.ts'
 import type { Entry } from '../topics/log.ts'
 import { AttachmentStore, sweep } from './attachment.ts'
 import { DurableConnection, type Shared } from './durable-connection.ts'
+import { PeerChecks } from './peer-checks.ts'
 import { holdInObject, type SocketHost } from './placement.ts'
 import { sharedTimers } from './shared-timers.ts'
 
@@ -28,7 +29,10 @@ class SocketObject extends DurableObject<unknown> implements SocketHost, Recipie
     super(state, env)
     const schedule = sharedTimers((error) => router.report(error, { transport: 'ws' }))
     this.#depth = new RequestDepth(env)
-    this.#shared = { router, state, env: this.#depth.env, schedule, feeds: new Feeds(this.#depth.env, schedule) }
+    const { env: ownEnv } = this.#depth
+    const owner = { checkAll: () => this.#checkPeers(), ownsAlarm: this.alarm === SocketObject.prototype.alarm }
+    const peerChecks = new PeerChecks(owner, state, router.heartbeatInterval)
+    this.#shared = { router, state, env: ownEnv, schedule, feeds: new Feeds(ownEnv, schedule), peerChecks }
     const heartbeat = encodeMessage({ type: 'HEARTBEAT' })
     state.setWebSocketAutoResponse(new WebSocketRequestResponsePair(heartbeat, heartbeat))
     for (const socket of state.getWebSockets()) this.#wake(socket)
@@ -42,6 +46,17 @@ class SocketObject extends DurableObject<unknown> implements SocketHost, Recipie
     const connection = new DurableConnection(this.#shared, socket, store, saved.ticket)
     this.#connections.set(socket, connection)
     connection.restore(saved)
+  }
+
+  #checkPeers(): boolean {
+    const connections = this.ctx.getWebSockets().flatMap((socket) => this.#connections.get(socket) ?? [])
+    for (const connection of connections) connection.checkPeer()
+    return connections.some(({ needsChecks }) => needsChecks)
+  }
+
+  override alarm(): void {
+    this.#depth.renew()
+    this.#shared.peerChecks.ring()
   }
 
   admit(ticket: Ticket): void {
@@ -85,7 +100,13 @@ class SocketObject extends DurableObject<unknown> implements SocketHost, Recipie
 
   seats(token: string, depth?: number): string[] {
     this.#depth.enter(depth)
+    this.#shared.peerChecks.run()
     return this.#shared.feeds.seats(token)
+  }
+
+  unseat(token: string, seat: string, depth?: number): void {
+    this.#depth.enter(depth)
+    this.#shared.feeds.unseat(token, seat)
   }
 
   override webSocketMessage(socket: WebSocket, data: string | ArrayBuffer): void {

@@ -2,7 +2,7 @@ import type { Schedule } from '../../router/timers.ts'
 import type { TopicAddress } from '../topics/family.ts'
 import type { Listener } from '../topics/listener.ts'
 import type { Entry } from '../topics/log.ts'
-import { ask, type Link, linkBySocket, request, type Sink } from '../topics/topic-link.ts'
+import { ask, type Link, linkBySocket, replaced, request, type Sink } from '../topics/topic-link.ts'
 import { Pace } from './pace.ts'
 
 /** The subscribers of one topic key in one socket object. */
@@ -67,6 +67,10 @@ export class Feeds {
 
   seats(token: string): string[] {
     return [...(this.#byToken.get(token)?.sinks ?? [])].flatMap(({ seat }) => seat ?? [])
+  }
+
+  unseat(token: string, seat: string): void {
+    for (const sink of this.#byToken.get(token)?.sinks ?? []) if (sink.seat === seat) sink.fail(replaced())
   }
 }
 

@@ -18,7 +18,7 @@ export function unpark(snapshot: Snapshot, env: unknown, feeds: Feeds): AsyncIte
   const reader = (family && readerMakers.get(family)?.(env, parking)) ?? new LogReader(env, topic)
   // Deliveries to a stream that is out of credit leave no trace in its snapshot, so it has to look.
   if (credit === 0 || sizeCredit <= 0) parking.unsure = true
-  reader.restore(parking, Number(cursor), feeds)
+  reader.restore(parking, Number.parseInt(cursor, 10), feeds)
   if (!isCurrent(topic)) reader.fail(new Interruption('The topic has changed: reopen the stream'))
   return { [Symbol.asyncIterator]: () => eventsOf(reader, { parse: family?.parse ?? JSON.parse, steps: [] }) }
 }

@@ -13,6 +13,8 @@ export interface Recipient {
   deliver(token: string, entries: Entry[], head: number, depth?: number): boolean | Promise<boolean>
   /** Answers with the presence seats that are held under `token`. */
   seats(token: string, depth?: number): string[] | Promise<string[]>
+  /** Ends the stream of a seat that another has taken over. */
+  unseat(token: string, seat: string, depth?: number): void | Promise<void>
 }
 
 /**

@@ -8,7 +8,7 @@ export interface Picture {
 export const BEFORE_SNAPSHOT = 'start'
 
 /** An event as a subscriber gets it. */
-export type Read = [id: number | typeof BEFORE_SNAPSHOT, body: string]
+export type Read = [id: number | string, body: string]
 
 /** A snapshot that a subscriber is being sent. */
 export interface SnapshotParts {

@@ -1,4 +1,4 @@
-import { Interruption } from '../../router/source.ts'
+import { Interruption, PlannedInterruption } from '../../router/source.ts'
 import { expectFlag } from '../../transports/compatibility.ts'
 import { answerClose } from '../../transports/ws/worker-socket.ts'
 import { namespaceOf, objectAt } from '../binding.ts'
@@ -7,7 +7,7 @@ import { RequestDepth } from './depth.ts'
 import { familyAt, type TopicAddress } from './family.ts'
 import type { Entry, Extent } from './log.ts'
 import type { TopicObject } from './topic-object.ts'
-import { PAGES, readFrame, SEAT } from './worker-links.ts'
+import { PAGES, REPLACED, readFrame, SEAT } from './worker-links.ts'
 
 /** What a topic's events are brought to. */
 export interface Sink {
@@ -74,6 +74,8 @@ export async function ask<T>(answer: Promise<T>): Promise<T> {
   }
 }
 
+export const replaced = (): Error => new PlannedInterruption('The stream has resumed on another connection')
+
 /** Listens from a Worker, over a socket of its own: a socket cannot be shared between requests. */
 export async function linkBySocket(env: unknown, address: TopicAddress, sink: Sink): Promise<Link> {
   const headers = { upgrade: 'websocket', [PAGES]: '1', ...(sink.seat && { [SEAT]: sink.seat }) }
@@ -84,7 +86,7 @@ export async function linkBySocket(env: unknown, address: TopicAddress, sink: Si
   if (!socket) throw new TypeError(`The binding "${address.binding}" is not a TopicObject`)
   const lost = (): void => sink.fail(new Interruption('The topic has restarted: reopen the stream'))
   socket.accept()
-  socket.addEventListener('close', lost)
+  socket.addEventListener('close', ({ code }) => (code === REPLACED ? sink.fail(replaced()) : lost()))
   socket.addEventListener('error', lost)
   socket.addEventListener('message', ({ data }: MessageEvent<string>) => {
     const { entries, end } = readFrame(data)

@@ -11,6 +11,8 @@ import type { Entry, Extent } from './log.ts'
 export const PAGES = 'pages'
 /** The header of a Worker that has joined a presence. Its value is the second tag of the socket. */
 export const SEAT = 'seat'
+/** The code that closes such a socket once its stream has resumed elsewhere. */
+export const REPLACED = 4000
 
 export function acceptWorker(state: DurableObjectState, request: Request, extent: Extent): Response {
   const { 0: client, 1: socket } = new WebSocketPair()

@@ -1,7 +1,9 @@
 import { frameLengthFor } from '../../messages/frames.ts'
 import {
+  ALIVE,
   EXTENSIONS,
   extensionsIn,
+  PROBE,
   REOPEN,
   RETIRE,
   type RetireCause,
@@ -20,6 +22,7 @@ import { isStatus } from '../status.ts'
 import { type Agreement, grantedTo, greetingOf, hasAgreed } from './extensions.ts'
 import type { ConnectionContext, ConnectionHooks, Identity, RetireAfter, Socket } from './options.ts'
 import { Retirement } from './retirement.ts'
+import { SilenceWatch } from './silence.ts'
 import { MessageWriter } from './writer.ts'
 
 export interface ConnectionSetup extends Pick<Caller, 'env' | 'waitUntil' | 'host'> {
@@ -41,6 +44,8 @@ function fitReason(reason: string): string {
 /** One connection's side of the protocol, whatever holds its socket. Its host feeds it `receive` and `closed`. */
 export class Connection {
   readonly calls: Calls
+  /** A host that hibernates says when to check. */
+  readonly silence: SilenceWatch
   /** What watches for the revocation of this connection, once a call has asked for that. */
   watches: { release(): void } | undefined
   readonly #setup: ConnectionSetup
@@ -98,6 +103,8 @@ export class Connection {
       },
       schedule,
     )
+    const peer = { probe: () => this.#probe(), drop: () => close(1001, 'The client went silent') }
+    this.silence = new SilenceWatch(peer, router.heartbeatInterval, schedule)
   }
 
   get isClosed(): boolean {
@@ -116,6 +123,11 @@ export class Connection {
   /** Whether some of a message has come or gone, and not its end. */
   get isMidMessage(): boolean {
     return this.#reader.isMidMessage || !this.#writer.replies.isIdle
+  }
+
+  /** Whether the peer has shown no sign of speaking more than Arri's protocol. */
+  get #isBasePeer(): boolean {
+    return !this.#agreement.joins && !this.calls.usesCredit
   }
 
   agree(agreement: Agreement): void {
@@ -142,13 +154,25 @@ export class Connection {
     // A host that hibernates keeps no timer, and leaves heartbeats to the client.
     if (interval && !host) {
       this.#heartbeat = { 'heartbeat-interval': `${interval}` }
-      this.#timer = setInterval(() => this.#writer.send({ type: 'HEARTBEAT', headers: this.#heartbeat }), interval)
+      this.#timer = setInterval(() => this.#beat(), interval)
     }
     this.#writer.send(greetingOf(router, this.#heartbeat))
     this.#retirement.start(this.#setup.retireAfter)
   }
 
+  #beat(): void {
+    this.#writer.send({ type: 'HEARTBEAT', headers: this.#heartbeat })
+    this.silence.check()
+  }
+
+  #probe(): boolean {
+    if (this.isClosed || !hasAgreed(this.#agreement, 'probe')) return false
+    this.#writer.send({ type: 'HEARTBEAT', headers: { [PROBE]: 'true' } })
+    return true
+  }
+
   receive(data: string | ArrayBuffer | Uint8Array): void {
+    this.silence.heard()
     this.#reader.receive(data)
   }
 
@@ -167,7 +191,7 @@ export class Connection {
     if (this.#retirement.isDismissed) return
     // The peer sends this again on its next socket. It keeps no notification, so those run here or never.
     if (this.#retirement.isRetired && call.id !== undefined) return
-    this.calls.start(call)
+    this.calls.start(call, this.#isBasePeer)
     this.#retirement.countCall()
   }
 
@@ -186,6 +210,7 @@ export class Connection {
 
   /** A heartbeat may ask for extensions. Every server answers one, so its sender also learns which are not to be had. */
   #answerHeartbeat(heartbeat: Message): void {
+    if (heartbeat.headers?.[ALIVE]) return
     const extensions = grantedTo(heartbeat, !!this.#setup.host)
     if (!extensions.length) return void this.#writer.send({ type: 'HEARTBEAT' })
     this.#writer.send({ type: 'HEARTBEAT', headers: { [EXTENSIONS]: extensions.join(', ') } })
@@ -218,7 +243,7 @@ export class Connection {
       return
     }
     // A peer of the base protocol takes any failure as a stream's end, but reopens its streams after a close.
-    if (reply.headers?.[REOPEN] && !this.#agreement.joins && !this.calls.usesCredit) this.#retirement.silence(id)
+    if (reply.headers?.[REOPEN] && this.#isBasePeer) this.#retirement.silence(id)
     if (this.#retirement.isSilenced(id)) this.#retirement.closeIfDrained()
     else this.#writer.replies.send(reply)
   }
@@ -252,6 +277,7 @@ export class Connection {
     if (!wasOpen) return
     clearInterval(this.#timer)
     this.#retirement.stop()
+    this.silence.stop()
     this.#writer.replies.clear()
     this.watches?.release()
     const drained = this.calls.cancelAll()

@@ -4,7 +4,7 @@ import type { Message, MessageHeaders } from '../../messages/message.ts'
 import type { Router } from '../../router/router.ts'
 
 /** The extensions that a client has to ask for, since the greeting does not list them. */
-const ON_REQUEST = ['parts', 'retire', 'inbound', 'files']
+const ON_REQUEST = ['parts', 'retire', 'inbound', 'files', 'probe']
 
 /** What the peer has opted in to. */
 export interface Agreement {
