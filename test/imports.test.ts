@@ -36,8 +36,8 @@ test.for([
   ['messages/a.ts', usingType('Schema', '../schema/standard.ts')],
   ['schema/values/a.ts', usingValue('Call', '../../router/call.ts')],
   ['router/a.ts', usingValue('admit', '../transports/ws/upgrade.ts')],
-  ['transports/ws/a.ts', usingValue('namespaceOf', '../../cloudflare/binding.ts')],
-  ['cloudflare/a.ts', usingValue('createClient', '../client/client.ts')],
+  ['transports/ws/a.ts', usingValue('namespaceOf', '../../platforms/cloudflare/binding.ts')],
+  ['state/a.ts', usingValue('createClient', '../client/client.ts')],
   ['client/a.ts', usingValue('createRouter', '../router/router.ts')],
   ['client/b.ts', usingValue('DeclaredError', '../router/failure.ts')],
   ['client/c.ts', usingValue('admit', '../transports/ws/upgrade.ts')],
@@ -47,7 +47,7 @@ test.for([
 
 test("the linter lets imports run down, and the client take the server's types", () => {
   const files = {
-    'cloudflare/a.ts': usingValue('Call', '../router/call.ts'),
+    'state/a.ts': usingValue('Call', '../router/call.ts'),
     'client/a.ts': usingType('Router', '../router/router.ts'),
   }
   expect(brokenBy(files)).toEqual([])

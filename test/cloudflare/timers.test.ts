@@ -1,6 +1,6 @@
 import { createClient } from 'edgemux/client'
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest'
-import { sharedTimers } from '../../src/cloudflare/sockets/shared-timers.ts'
+import { sharedTimers } from '../../src/platforms/cloudflare/sockets/shared-timers.ts'
 import { failureOf } from '../support/outcomes.ts'
 import { openRawSocket } from '../support/raw-socket.ts'
 import { startWorker } from '../support/workerd.ts'

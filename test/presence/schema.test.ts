@@ -4,7 +4,7 @@ import { createLocalClient } from 'edgemux/client'
 import { toAppDefinition, toOpenApi } from 'edgemux/describe'
 import { expect, test } from 'vitest'
 import * as z from 'zod'
-import { eventSchemaOf } from '../../src/cloudflare/presence/event-schema.ts'
+import { eventSchemaOf } from '../../src/state/presence/event-schema.ts'
 
 const eventOf = (value) => ({ reset: true, members: [{ id: 'ann', value }], left: ['bob'] })
 

@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest'
-import { joinRoom } from '../../src/cloudflare/rooms/snapshots/joins.ts'
 import { ownTimer } from '../../src/router/timers.ts'
+import { joinRoom } from '../../src/state/rooms/snapshots/joins.ts'
 
 beforeEach(() => void vi.useFakeTimers())
 afterEach(() => void vi.useRealTimers())

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { resultOf } from '../../src/cloudflare/rooms/calls.ts'
+import { resultOf } from '../../src/state/rooms/calls.ts'
 import { DURABLE, unique } from '../cloudflare/app.ts'
 import { next } from './app.ts'
 import { startDataRooms } from './data-app.ts'

@@ -43,6 +43,6 @@ test("the docs' Drizzle room migrates, reads, writes and rolls back", async () =
 })
 
 test('an app that has only topics carries no code of rooms', async () => {
-  const hasRooms = async (entry) => (await bundleWorker(entry)).includes('// src/cloudflare/rooms/')
+  const hasRooms = async (entry) => (await bundleWorker(entry)).includes('// src/state/rooms/')
   expect([await hasRooms('test/cloudflare/worker.ts'), await hasRooms('test/rooms/worker.ts')]).toEqual([false, true])
 })

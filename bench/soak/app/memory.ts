@@ -1,6 +1,6 @@
 import * as z from 'zod'
-import { defineRoom } from '../../../src/cloudflare/index.ts'
 import { pushStream } from '../../../src/index.ts'
+import { defineRoom } from '../../../src/platforms/cloudflare/index.ts'
 import { rpc } from './tally.ts'
 import { Room } from './traffic.ts'
 

@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { definePresence } from '../../../src/cloudflare/index.ts'
+import { definePresence } from '../../../src/platforms/cloudflare/index.ts'
 import { rpc } from './tally.ts'
 import { Event, Room } from './traffic.ts'
 

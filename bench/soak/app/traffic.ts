@@ -1,6 +1,6 @@
 import * as z from 'zod'
-import { defineTopic } from '../../../src/cloudflare/index.ts'
 import { withId } from '../../../src/index.ts'
+import { defineTopic } from '../../../src/platforms/cloudflare/index.ts'
 import { noteRun, rpc, tally } from './tally.ts'
 
 export const Event = z.object({ n: z.int32() })

@@ -1,6 +1,6 @@
 import { Hono } from 'hono'
-import { roomObject, socketObject, TopicObject } from '../../../src/cloudflare/index.ts'
 import { createRouter } from '../../../src/index.ts'
+import { roomObject, socketObject, TopicObject } from '../../../src/platforms/cloudflare/index.ts'
 import { isOutOfSubrequests } from '../../../src/router/subrequests.ts'
 import { httpAdapter } from '../../../src/transports/http/index.ts'
 import { wsAdapter } from '../../../src/transports/ws/index.ts'
