@@ -104,6 +104,19 @@ export const router = createRouter(
       await scheduler.wait(1)
       yield* noting(params.key, log.subscribe(params.key, { signal }))
     }),
+    /** Reads a subscription until it ends or fails, and tells how many listeners that has left on the call's signal. */
+    listenersLeft: rpc.stream({
+      params: Where.extend({ from: z.string() }),
+      async *handler({ params, signal }) {
+        const listeners = new Set()
+        signal.addEventListener = (_, listener) => listeners.add(listener)
+        signal.removeEventListener = (_, listener) => listeners.delete(listener)
+        try {
+          for await (const _ of log.subscribe(params.key, { signal, lastEventId: params.from }));
+        } catch {}
+        yield listeners.size
+      },
+    }),
     whoAmI: rpc.procedure({
       response: z.object({ user: z.string(), since: z.date(), roles: z.string().array(), padding: z.int32() }),
       handler: ({ ctx, header }) => ({

@@ -119,3 +119,13 @@ test.each([-1, 1.5, '2'])('a last of %j is refused', async (last) => {
   await expect(app.http.watchLast.$stream({ key: unique(), last }).next()).rejects.toMatchObject({ code: 500 })
   expect((await app.notes({ what: 'error' })).at(-1).message).toMatch(/last is a whole number/)
 })
+
+test.for([
+  ['ends', '0'],
+  ['fails', 'no id'],
+])("a subscription that %s leaves no listener on its call's signal", async ([, from]) => {
+  const key = unique()
+  await app.http.publish({ key, event: { n: 1 } })
+  await app.http.closeKey({ key })
+  expect((await app.http.listenersLeft.$stream({ key, from }).next()).value).toBe(0)
+})

@@ -155,12 +155,14 @@ class TopicSubscription implements Resumable {
         watched ??= (puller ?? currentPuller())?.signal
         if (watched?.aborted) void close()
         else watched?.addEventListener('abort', close)
-        const result = turn.then(async () => {
-          const { done, value } = await events.next()
-          if (done) return DONE
-          this.lastEventId = value.id
-          return { done: false, value: value.event }
-        })
+        const result = turn
+          .then(async () => {
+            const { done, value } = await events.next()
+            if (done) return close()
+            this.lastEventId = value.id
+            return { done: false, value: value.event }
+          })
+          .catch((error) => close().then(() => Promise.reject(error)))
         // Not the result itself, which would stay until the next read.
         turn = result.then(() => {})
         turn.catch(() => {})
