@@ -8,6 +8,7 @@ export type { Ending } from './router/ending.ts'
 export { type WithId, withId } from './router/events.ts'
 export type { ErrorSite } from './router/failure.ts'
 export type { Limits } from './router/limits.ts'
+export { createRouter } from './router/preset.ts'
 export type {
   App,
   BodyOptions,
@@ -27,7 +28,7 @@ export type {
   Procedure,
 } from './router/procedure.ts'
 export { pushStream } from './router/push-stream.ts'
-export { createRouter, type Router, type RouterInfo, type RouterOptions } from './router/router.ts'
+export type { Router, RouterInfo, RouterOptions } from './router/router.ts'
 export type { ProcedureInfo } from './router/table.ts'
 export { encoded } from './schema/encoded.ts'
 export type { AnySchema, Input, Json, JsonValue, Output, Received, Schema, Transparent } from './schema/standard.ts'

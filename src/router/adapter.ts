@@ -64,6 +64,8 @@ export interface Caller {
 export interface Dispatched extends Exchange {
   /** Whether its last reply has been sent, or it was cancelled. */
   readonly ended: boolean
+  /** Whether it may go on for as long as its caller stays, as a stream does. */
+  readonly '~lasts'?: boolean
   grant(events: number, size?: number): void
   /** All that `router.restore` needs, for a stream that may outlive the memory of its host. */
   snapshot(): Snapshot | undefined

@@ -1,5 +1,4 @@
 import { isError, RpcError } from '../messages/error.ts'
-import { CREDIT } from '../messages/headers.ts'
 import type { Message, MessageHeaders } from '../messages/message.ts'
 import type { Caller, Dispatched, RpcRequest, Snapshot } from './adapter.ts'
 import { checkReplyHeader, requestHeader } from './call-headers.ts'
@@ -15,15 +14,16 @@ import {
   type Reporting,
 } from './failure.ts'
 import { failureReply } from './failure-reply.ts'
-import { Inbound, type InboundOwner } from './inbound.ts'
+import type { CallPart, FeatureOf } from './feature.ts'
 import type { Limits } from './limits.ts'
 import type { Procedure } from './procedure.ts'
 import { Pump, type PumpOwner } from './pump.ts'
-import { dropResponse } from './raw.ts'
 import { type ReplyBody, replyOf } from './reply-body.ts'
-import { RequestBody } from './request-body.ts'
 import { Interruption, PlannedInterruption } from './source.ts'
 import { isOutOfSubrequests } from './subrequests.ts'
+import type { ProcedureInfo } from './table.ts'
+
+export type RouterFeature = FeatureOf<ProcedureInfo, Call>
 
 export interface Settings extends Reporting {
   limits: Limits
@@ -39,8 +39,10 @@ export interface Settings extends Reporting {
  */
 type State = 'running' | 'streaming' | Outcome
 
+const NO_PARTS: readonly CallPart[] = []
+
 /** One call from its request to its last reply. It sends every reply, and ends once, in `#end`. Others ask it to. */
-export class Call implements Dispatched, PumpOwner, InboundOwner {
+export class Call implements Dispatched, PumpOwner {
   readonly settings: Settings
   readonly entry: Entry
   readonly request: RpcRequest
@@ -55,14 +57,10 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
   params: unknown
   /** The validated headers, where the procedure has a schema for them. */
   validHeaders: unknown
-  /** Only a procedure with `body` has one. */
-  readonly requestBody: RequestBody | undefined
-  /** Only a two-way call has one. */
-  readonly inbound: Inbound | undefined
+  /** One for each feature that its procedure uses. */
+  readonly parts: readonly CallPart[]
   /** Only a stream has one. */
   #pump: Pump | undefined
-  /** What a raw procedure's handler returned. */
-  #response: Response | undefined
   #state: State = 'running'
   #headers: MessageHeaders | undefined
   #controller: AbortController | undefined
@@ -77,19 +75,21 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
   constructor(settings: Settings, entry: Entry, request: RpcRequest, caller: Caller, outer?: Call) {
     this.depth = outer ? outer.depth + 1 : 0
     this.root = outer?.root ?? this
-    this.since = caller['~since'] ?? (entry.info.stream || entry.readInbound ? Date.now() : undefined)
+    this.since = caller['~since'] ?? (entry.lasts ? Date.now() : undefined)
     this.settings = settings
     this.entry = entry
     this.request = request
     this.caller = caller
     this.#pump = entry.info.stream ? new Pump(this, request.credit, request['~sizeCredit']) : undefined
-    const { body } = entry.info
-    this.requestBody = body && request.upload && new RequestBody(request.upload, body, (error) => this.refuse(error))
-    this.inbound = entry.readInbound && new Inbound(this, entry.readInbound, settings.limits)
+    this.parts = entry.uses.length ? entry.uses.map((use) => use.begin(this)) : NO_PARTS
   }
 
   get ended(): boolean {
     return this.#state !== 'running' && this.#state !== 'streaming'
+  }
+
+  get '~lasts'(): boolean {
+    return this.entry.lasts
   }
 
   get signal(): AbortSignal {
@@ -169,22 +169,10 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
     this.#pump?.hold(source)
   }
 
-  /** Takes the response that a raw procedure's handler returned. Middleware may yet fail the call. */
-  holdResponse(response: Response): void {
-    if (this.ended) dropResponse(response)
-    else this.#response = response
-  }
-
-  #answerRaw(raw: Response): void {
-    for (const [name, value] of Object.entries(this.#headers ?? {})) raw.headers.set(name, value)
-    this.#end('success', { type: 'SUCCESS', id: this.request.id, raw })
-  }
-
   /** Once the handler and all middleware have returned, sends the response, or lets the stream run. */
   answer(body: ReplyBody): void {
     if (this.ended) return
     if (this.#pump) return void this.waitUntil(this.#pump.run())
-    if (this.#response) return void this.#answerRaw(this.#response)
     const headers = this.#headersWith(this.entry.response.headers)
     this.#end('success', replyOf('SUCCESS', this.request.id, headers, body))
   }
@@ -214,13 +202,9 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
     this.caller.send(replyOf('ES_EVENT', this.request.id, headers, body))
   }
 
-  sendCredit(credit: number): void {
-    const { procedure, id } = this.request
-    if (!this.ended) this.caller.send({ type: 'CREDIT', procedure, id, headers: { [CREDIT]: `${credit}` } })
-  }
-
   post(message: Message): void {
-    if (this.inbound) this.inbound.receive(message)
+    const taker = this.parts.find((part) => part.post)
+    if (taker) taker.post?.(message)
     else this.refuse(new RpcError(400, `${this.entry.info.name} takes no inbound events`))
   }
 
@@ -228,7 +212,6 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
   refuse(thrown: unknown): void {
     if (this.ended) return
     const error = this.#heedBudget(thrown)
-    this.inbound?.stop({ error })
     this.#failWith(failureOf(error, this.settings, this.#site), error)
     this.abort()
   }
@@ -239,7 +222,7 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
 
   fail(thrown: unknown): void {
     // Whatever was reading a body that broke off fails too, with an error of its own making.
-    if (this.ended) return void (this.requestBody?.isBroken || this.#report(thrown))
+    if (this.ended) return void (this.parts.some((part) => part.hasBroken) || this.#report(thrown))
     const error = this.#heedBudget(thrown)
     const code = deliberateCodeOf(error)
     const writer = code !== undefined && this.entry.errors.get(code)
@@ -272,19 +255,15 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
     if (this.ended) return
     const owesEnd = this.#state === 'streaming' && outcome !== 'cancelled'
     this.#state = outcome
-    if (outcome !== 'success') dropResponse(this.#response)
-    // A raw response may be made from the body as it arrives.
-    if (!(reply?.raw && this.request.upload?.isTaken))
-      this.requestBody?.stop(new RpcError(400, 'The call ended before its body was read'))
+    for (const part of this.parts) part.end?.(outcome, reply)
     if (reply) this.caller.send(reply)
     if (owesEnd) {
       const reason = outcome === 'success' ? 'done' : 'failed'
       this.caller.send({ type: 'ES_END', id: this.request.id, headers: { reason } })
     }
-    // A handler that has thrown has nothing left to stop, but a source or a reader of inbound events may have.
-    if (outcome === 'cancelled' || (outcome === 'failure' && (this.#pump?.hasSource || this.inbound))) this.abort()
+    // A handler that has thrown has nothing left to stop, but a source may have.
+    if (outcome === 'cancelled' || (outcome === 'failure' && this.#pump?.hasSource)) this.abort()
     else this.#pump?.stop()
-    this.inbound?.stop()
     this.#tellEnding()
   }
 
@@ -294,7 +273,7 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
     if (this.#work) this.waitUntil(this.#work)
     this.#work = undefined
     this.#controller?.abort()
-    this.inbound?.stop({ error: this.signal.reason })
+    for (const part of this.parts) part.abort?.()
     this.#pump?.stop()
   }
 
@@ -303,7 +282,7 @@ export class Call implements Dispatched, PumpOwner, InboundOwner {
   }
 
   snapshot(): Snapshot | undefined {
-    // Inbound events go to a handler, which is only in memory.
-    return this.ended || this.inbound ? undefined : this.#pump?.snapshot(this.request.id)
+    // A part's state is only in memory.
+    return this.ended || this.parts.length ? undefined : this.#pump?.snapshot(this.request.id)
   }
 }

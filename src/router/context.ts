@@ -15,6 +15,7 @@ export class Context implements HandlerContext, MiddlewareContext {
     this.#call = call
     this.ctx = ctx
     this.params = params
+    for (const part of call.parts) part.extend?.(this)
   }
 
   /** For the parts of edgemux that an app hands its context to. */
@@ -46,16 +47,8 @@ export class Context implements HandlerContext, MiddlewareContext {
     return this.#call.lastEventId
   }
 
-  get inbound(): AsyncIterable<unknown> | undefined {
-    return this.#call.inbound
-  }
-
   get headers(): unknown {
     return this.#call.validHeaders
-  }
-
-  get body(): ReadableStream<Uint8Array> | undefined {
-    return this.#call.requestBody?.stream
   }
 
   get signal(): AbortSignal {

@@ -3,6 +3,7 @@ import { shapeOf } from '../schema/shapes/shape-of.ts'
 import { warningOf } from '../schema/values/promised-types.ts'
 import { createReader, parseJson, type Reader } from '../schema/values/reader.ts'
 import { createResultWriter, createWriter, type ResultWriter, type Writer } from '../schema/values/writer.ts'
+import type { FeatureOf, UseOf } from './feature.ts'
 import { must } from './http-options.ts'
 import type { Definition } from './procedure.ts'
 import { createHeadersReader, type HeadersReader } from './request-headers.ts'
@@ -15,10 +16,12 @@ const PREPARED_AT_START = 32
 export interface Entry extends Row {
   handler: Definition['handler']
   read: Reader
-  readInbound: Reader | undefined
   readHeaders: HeadersReader | undefined
   response: ResultWriter
   errors: Map<number, Writer>
+  uses: readonly UseOf<unknown>[]
+  /** Whether its calls may go on for as long as their callers stay. */
+  lasts: boolean
 }
 
 const readNothing: Reader = ({ body }, maxDepth) => void parseJson(body, maxDepth)
@@ -42,16 +45,20 @@ function warnOfLosses({ name, params, response, errors }: ProcedureInfo): void {
   }
 }
 
-function prepare(row: Row): Entry {
-  const { name, params, headers, inbound, response, errors } = row.info
+type Features = readonly FeatureOf<ProcedureInfo, unknown>[]
+
+function prepare(row: Row, features: Features): Entry {
+  const { name, params, headers, response, errors, stream } = row.info
   checkParamsInUrl(row.info)
   warnOfLosses(row.info)
+  const uses = features.flatMap((feature) => feature.prepare(row.info) ?? [])
   return {
     ...row,
+    uses,
+    lasts: stream || uses.some((use) => use.lasts),
     handler: row.definition.handler,
     read: params ? createReader(params) : readNothing,
     readHeaders: headers === undefined ? undefined : createHeadersReader(headers),
-    readInbound: inbound && createReader(inbound),
     response: createResultWriter(response, `response of ${name}`),
     errors: new Map(
       Object.entries(errors).map(([code, data]) => [+code, createWriter(data, `data in error ${code} of ${name}`)]),
@@ -62,10 +69,12 @@ function prepare(row: Row): Entry {
 /** Prepares each procedure once: at start-up, where its schemas can also be compiled, or else when it is first used. */
 export class Entries {
   readonly #rows: Map<string, Row>
+  readonly #features: Features
   readonly #prepared = new Map<string, Entry>()
   #names: Map<Definition, string> | undefined
 
-  constructor(rows: Row[]) {
+  constructor(rows: Row[], features: Features) {
+    this.#features = features
     this.#rows = new Map(rows.map((row) => [row.info.name, row]))
   }
 
@@ -74,7 +83,7 @@ export class Entries {
     const known = this.#prepared.get(name)
     const row = known ? undefined : this.#rows.get(name)
     if (!row) return known
-    const entry = about(name, () => prepare(row))
+    const entry = about(name, () => prepare(row, this.#features))
     this.#prepared.set(name, entry)
     return entry
   }

@@ -19,9 +19,7 @@ export function callWithin(outer: Call, procedure: Procedure, params: unknown, o
   const { name } = outer.entry.info
   const entry = outer.settings.entryFor(procedure)
   if (!entry) throw new TypeError(`${name} gave call() something that is not a procedure of its router`)
-  if (entry.info.inbound)
-    throw new TypeError(`${name} gave call() the two-way ${entry.info.name}, which only a client opens`)
-  if (entry.info.body) throw new TypeError(`${name} gave call() ${entry.info.name}, whose body only a client sends`)
+  for (const { notWithin } of entry.uses) if (notWithin) throw new TypeError(`${name} gave call() ${notWithin}`)
   if (outer.depth >= MAX_DEPTH) throw new TypeError(`${name} is ${MAX_DEPTH} calls deep: does call() go in a circle?`)
   if (entry.info.stream) return new InnerEvents(outer, entry, params, options?.lastEventId)
   return new Inner(outer, entry, params, undefined).result()

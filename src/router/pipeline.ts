@@ -3,7 +3,6 @@ import type { Call } from './call.ts'
 import { Context } from './context.ts'
 import { isBodiless } from './http-options.ts'
 import type { Passed } from './procedure.ts'
-import { rawResponseOf } from './raw.ts'
 import { type ReplyBody, writeReplyBody } from './reply-body.ts'
 
 /** Each step returns a promise only where it had to wait, so a synchronous procedure is answered within `dispatch`. */
@@ -30,7 +29,7 @@ export function run(call: Call): void {
 function enter(call: Call, depth: number, ctx: object): Step {
   if (call.ended) return undefined
   if (depth < call.entry.middleware.length) return passMiddleware(call, depth, ctx)
-  call.requestBody?.check()
+  for (const part of call.parts) part.admit?.()
   const headers = call.entry.readHeaders?.(call)
   return headers instanceof Promise ? headers.then((valid) => read(call, ctx, valid)) : read(call, ctx, headers)
 }
@@ -109,7 +108,7 @@ function attempt(call: Call, depth: number, ctx: object): Step {
 function handle(call: Call, ctx: object, params: unknown): Step {
   if (call.ended) return undefined
   call.params = params
-  call.inbound?.open()
+  for (const part of call.parts) part.start?.()
   const result = call.entry.handler(new Context(call, ctx, params))
   if (typeof (result as PromiseLike<unknown> | undefined)?.then !== 'function') return respond(call, result)
   return Promise.resolve(result).then((value) => respond(call, value))
@@ -118,10 +117,10 @@ function handle(call: Call, ctx: object, params: unknown): Step {
 function respond(call: Call, result: unknown): Step {
   // As `return fail(...)` would otherwise be a success.
   if (isError(result)) throw result
-  const { name, stream, raw, status } = call.entry.info
-  if (stream) call.holdSource(result)
-  else if (raw) call.holdResponse(rawResponseOf(result, name))
-  if (stream || raw || call.ended) return undefined
+  const { name, stream, status } = call.entry.info
+  if (stream) return void call.holdSource(result)
+  for (const part of call.parts) if (part.write) return part.write(result)
+  if (call.ended) return undefined
   const body = writeReplyBody(call.entry.response, result, call.caller)
   if (!isBodiless(status)) return body
   return Promise.resolve(body).then((written) => {

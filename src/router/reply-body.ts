@@ -9,8 +9,8 @@ import { type ResultWriter, toHeader, type Written } from '../schema/values/writ
 import type { Caller } from './adapter.ts'
 import { hasId, type ParsedEvent, SharedEvent } from './events.ts'
 
-/** A result or an event, written for its caller: JSON text, or the members of a reply that has bytes in it. */
-export type ReplyBody = Written | Pick<Message, 'body' | 'files' | 'headers'>
+/** A result or an event, written for its caller: JSON text, or the members of a reply that has more than text. */
+export type ReplyBody = Written | Pick<Message, 'body' | 'files' | 'headers' | 'raw'>
 
 async function inline({ body, files }: WithFiles): Promise<ReplyBody> {
   let json = JSON.parse(body)

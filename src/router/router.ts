@@ -1,11 +1,11 @@
 import { RpcError } from '../messages/error.ts'
 import { sizeOf } from '../messages/files/attached.ts'
-import { INBOUND, TRANSPORTS } from '../messages/headers.ts'
+import { TRANSPORTS } from '../messages/headers.ts'
 import type { Message, MessageHeaders } from '../messages/message.ts'
 import { clip, exceedsBytes } from '../messages/text.ts'
 import type { Caller, Dispatched, RpcRequest, Snapshot } from './adapter.ts'
-import { Call, type Settings } from './call.ts'
-import { type ContractGroup, checkContract, type Implementation } from './contract.ts'
+import { Call, type RouterFeature, type Settings } from './call.ts'
+import { type ContractGroup, checkContract } from './contract.ts'
 import { Entries, type Entry } from './entries.ts'
 import { type ErrorSite, type Failure, failureOf, reporterOf } from './failure.ts'
 import { failureReply } from './failure-reply.ts'
@@ -91,20 +91,12 @@ export interface Router<T = unknown, Transport = string> {
 
 const REFUSED: Dispatched = { ended: true, cancel() {}, grant() {}, snapshot: () => undefined }
 
-/**
- * Checks a table of procedures and prepares it. Call it at the top level of a module: Workers let schemas be compiled
- * only there.
- *
- * @example
- * export const router = createRouter({ ping: rpc.procedure({ handler: () => 'pong' }) })
- */
-export function createRouter<
-  T extends Table & (C extends { '~table': infer Promised } ? Implementation<Promised> : unknown),
-  Transport extends string = 'http' | 'ws',
-  C = unknown,
->(table: T, options?: RouterOptions<NoInfer<AppOf<T>>, Transport, C>): Router<T, NoInfer<Transport>>
-export function createRouter(table: Table, given?: object): Omit<Router, '~table' | '~transport'> {
-  const options: RouterOptions = given ?? {}
+/** A router with only the features that it is given. */
+export function createBaseRouter(
+  table: Table,
+  options: RouterOptions,
+  features: readonly RouterFeature[],
+): Omit<Router, '~table' | '~transport'> {
   const { info = {}, heartbeatInterval = 20_000, debug = false, onError = logError, contract } = options
   if (!Number.isInteger(heartbeatInterval) || heartbeatInterval < 0 || heartbeatInterval >= 2 ** 30) {
     throw new TypeError('heartbeatInterval must be a whole number of milliseconds, or 0 for none')
@@ -114,11 +106,12 @@ export function createRouter(table: Table, given?: object): Omit<Router, '~table
   const rows = rowsOf(table, {
     transport: options.defaultTransport ?? ['http', 'ws'],
     middleware: options.middleware ?? [],
+    features,
   })
   const procedures = rows.map((row) => row.info)
   if (contract) checkContract(contract as ContractGroup, procedures)
 
-  const entries = new Entries(rows)
+  const entries = new Entries(rows, features)
   entries.prepare(options.compile)
 
   const settings: Settings = {
@@ -133,38 +126,40 @@ export function createRouter(table: Table, given?: object): Omit<Router, '~table
     },
   }
 
+  /** Throws where a request cannot be a call of this procedure. */
+  function checkFit({ info }: Entry, request: RpcRequest): void {
+    for (const feature of features) {
+      const misfit = feature.misfit(info, request)
+      if (misfit) throw new RpcError(400, `${info.name} ${misfit}`)
+    }
+    if (exceedsBytes(request.query ?? request.body ?? '', limits.maxBodyBytes - sizeOf(request.files))) {
+      throw overLimit('maxBodyBytes', limits)
+    }
+  }
+
+  function notOffered({ info }: Entry, transport: string): RpcError {
+    const lacking = features.map((feature) => feature.lacking(info, transport)).find(Boolean)
+    const why = lacking ? `, which cannot carry ${lacking}` : ''
+    return new RpcError(405, `${info.name} is not offered over ${transport}${why}: use ${info.transports.join(', ')}`)
+  }
+
   /** The call, unless it was refused before anything ran. */
   function admit(request: RpcRequest, caller: Caller): Call | undefined {
     const { procedure = '', id } = request
-    let entry: Entry | undefined
-    try {
-      entry = entries.get(procedure)
-    } catch (error) {
-      return void caller.send(
-        failureReply(failureOf(error, settings, { name: procedure, transport: caller.transport }), { id }),
-      )
-    }
-    let error: RpcError
+    const { transport } = caller
     let headers: MessageHeaders | undefined
-    if (!entry) {
-      error = new RpcError(404, `There is no procedure "${clip(procedure)}"`)
-    } else if (!entry.info.transports.includes(caller.transport)) {
-      const offered = entry.info.transports.join(', ')
-      const why = entry.readInbound && caller.transport === 'http' ? ', which cannot carry its inbound events' : ''
-      error = new RpcError(405, `${procedure} is not offered over ${caller.transport}${why}: use ${offered}`)
-      headers = { [TRANSPORTS]: offered }
-    } else if (!!entry.readInbound !== (id !== undefined && !!request.headers?.[INBOUND])) {
-      const advice = entry.readInbound ? 'takes inbound events: open it with $open' : 'takes no inbound events'
-      error = new RpcError(400, `${procedure} ${advice}`)
-    } else if (!entry.info.body !== !request.upload) {
-      error = new RpcError(400, `${procedure} ${request.upload ? 'takes no body beside its params' : 'needs a body'}`)
-    } else if (exceedsBytes(request.query ?? request.body ?? '', limits.maxBodyBytes - sizeOf(request.files))) {
-      error = overLimit('maxBodyBytes', limits)
-    } else {
+    try {
+      const entry = entries.get(procedure)
+      if (!entry) throw new RpcError(404, `There is no procedure "${clip(procedure)}"`)
+      if (!entry.info.transports.includes(transport)) {
+        headers = { [TRANSPORTS]: entry.info.transports.join(', ') }
+        throw notOffered(entry, transport)
+      }
+      checkFit(entry, request)
       return new Call(settings, entry, request, caller)
+    } catch (error) {
+      return void caller.send(failureReply(failureOf(error, settings, { name: procedure, transport }), { id, headers }))
     }
-    caller.send(failureReply(failureOf(error, settings, {}), { id, headers }))
-    return undefined
   }
 
   return {

@@ -1,7 +1,8 @@
 import { isLanguageKey, pathOf } from '../messages/names.ts'
 import { KEYWORD } from '../messages/parse.ts'
 import { isSchema } from '../schema/standard.ts'
-import { checkHttpOptions, must, needsHttp } from './http-options.ts'
+import type { FeatureOf } from './feature.ts'
+import { checkStatus, must } from './http-options.ts'
 import type { Definition, ErrorSchemas, Meta, Method, Middleware, Table } from './procedure.ts'
 
 /** One row of `router.procedures`: a procedure's options, with the defaults filled in. */
@@ -45,16 +46,14 @@ function flatten(table: Table, prefix = ''): [string, Definition][] {
 }
 
 function checkOptions(info: ProcedureInfo): void {
-  const { params, response, inbound, errors, method, restPath, transports, maxAge, mcp, stream } = info
+  const { params, response, errors, method, restPath, transports, maxAge, mcp, stream } = info
   const schemas = [params, response, ...Object.values(errors)]
   must(
     schemas.every((schema) => schema === undefined || isSchema(schema)),
     'params, response and errors take Standard Schemas, such as z.object({})',
   )
   must(/^(get|post|put|patch|delete)$/.test(method), 'the method is get, post, put, patch or delete')
-  must(transports.length, inbound ? 'inbound events need a transport other than http' : 'it has no transport')
-  must(inbound === undefined || isSchema(inbound), 'inbound takes a Standard Schema, such as z.string()')
-  must(!(mcp && inbound), 'a two-way procedure cannot be an MCP tool')
+  must(transports.length, 'it has no transport')
   must(maxAge === undefined || (stream && maxAge > 0), 'maxAge is for streams, and above 0')
   must(!(mcp && stream), 'a stream cannot be an MCP tool')
   must(restPath === undefined || /^(\/(:\w+|[\w.~-]+))+$/.test(restPath), 'a path looks like /books/:bookId')
@@ -71,16 +70,16 @@ export function about<T>(name: string, work: () => T): T {
 
 function rowOf(name: string, definition: Definition, defaults: Defaults): Row {
   const { handler, middleware, path: restPath, transport = defaults.transport, ...options } = definition
-  const { inbound, errors = {}, method = 'post', meta = {}, mcp } = options
+  const { errors = {}, method = 'post', meta = {}, mcp } = options
   const transports = [transport]
     .flat()
-    .filter((offered) => offered !== 'mcp' && !(inbound && offered === 'http'))
-    .filter((offered) => offered === 'http' || !needsHttp(options))
+    .filter((offered) => offered !== 'mcp' && !defaults.features.some((feature) => feature.lacking(options, offered)))
     .concat(mcp ? 'mcp' : [])
   const info: ProcedureInfo = { ...options, name, path: pathOf(name), restPath, method, transports, errors, meta }
   about(name, () => {
     must(typeof handler === 'function', 'it has no handler')
-    checkHttpOptions(info)
+    checkStatus(info.status, info.stream)
+    for (const feature of defaults.features) feature.check(info)
     checkOptions(info)
   })
   return { info, definition, middleware: [...defaults.middleware, ...middleware] }
@@ -102,6 +101,7 @@ function checkRoutes(procedures: ProcedureInfo[]): void {
 interface Defaults {
   transport: string | readonly string[]
   middleware: readonly Middleware[]
+  features: readonly Pick<FeatureOf<ProcedureInfo, never>, 'lacking' | 'check'>[]
 }
 
 /** Checks a table, and lists its procedures in order. */

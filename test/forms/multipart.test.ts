@@ -1,6 +1,6 @@
 import * as fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { readMultipart } from '../../src/transports/http/multipart.ts'
+import { readMultipart } from '../../src/features/forms/multipart.ts'
 
 /** Content that comes close to a delimiter. */
 const content = fc

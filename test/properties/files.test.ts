@@ -3,6 +3,7 @@ import { httpAdapter } from 'edgemux/http'
 import * as fc from 'fast-check'
 import { expect, test } from 'vitest'
 import * as z from 'zod'
+import { filesOnConnection } from '../../src/features/files/connection.ts'
 import { attach } from '../../src/messages/files/attached.ts'
 import { Courier } from '../../src/messages/files/courier.ts'
 import { contentOf } from '../../src/messages/files/detach.ts'
@@ -59,17 +60,17 @@ test('a damaged frame is taken or refused with a 4xx, and the next is read', asy
     fc.option(fc.nat(3), { nil: undefined }),
     async (given, changes, left) => {
       const [taken, codes] = [[], []]
-      const reader = new MessageReader(limitsOf(), {
+      const limits = limitsOf()
+      const reader = new MessageReader(limits, {
         isOpen: () => true,
         take: ({ id }) => taken.push(id),
         refuse: ({ code }) => codes.push(code),
         cancel() {},
-        writeBytes() {},
-        acknowledged() {},
       })
-      reader.allowParcels()
-      reader.receive(changes.reduce(damage, frameOf(await parcelOf(given), left)))
-      reader.receive(frameOf(await parcelOf(given, 'next')))
+      const files = filesOnConnection({ reader, limits, writer: { sendBytes() {} }, hasAgreed: () => true })
+      const receive = (frame) => files.takeBytes(frame) || reader.receive(frame)
+      receive(changes.reduce(damage, frameOf(await parcelOf(given), left)))
+      receive(frameOf(await parcelOf(given, 'next')))
       expect([taken.at(-1), codes.filter((code) => !(code >= 400 && code < 500))]).toEqual(['next', []])
     },
   )

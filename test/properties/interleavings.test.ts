@@ -5,6 +5,7 @@ import * as fc from 'fast-check'
 import { afterEach, expect, test, vi } from 'vitest'
 import * as z from 'zod'
 import { Connection } from '../../src/transports/ws/connection.ts'
+import { connectionFeatures } from '../../src/transports/ws/preset.ts'
 import { rpc } from '../support/dispatch.ts'
 import { check } from './seeds.ts'
 
@@ -41,7 +42,13 @@ function createWorld() {
     down = []
     constructor() {
       const socket = { send: (frame) => this.down.push(frame), close: () => this.drop() }
-      this.server = new Connection({ router, socket, identity: { id: '', headers: {} }, hooks: {} })
+      this.server = new Connection({
+        router,
+        socket,
+        identity: { id: '', headers: {} },
+        hooks: {},
+        features: connectionFeatures(),
+      })
       this.server.open()
       world.links.push(this)
     }

@@ -10,5 +10,10 @@ test('onError hears once of notifications to a procedure that no socket can reac
   onTestFinished(() => Promise.all([client.$close(), server.stop()]))
   await Promise.all([client.it.$notify(), client.it.$notify()])
   await expect(client.it(undefined, { transport: 'ws' })).rejects.toMatchObject({ code: 405 })
-  expect(reported).toMatchObject([{ message: 'Notifications are being dropped. it is not offered over ws: use http' }])
+  expect(reported).toMatchObject([
+    {
+      message:
+        'Notifications are being dropped. it is not offered over ws, which cannot carry its raw response: use http',
+    },
+  ])
 })

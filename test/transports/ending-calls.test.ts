@@ -4,6 +4,7 @@ import { decodeMessage } from 'edgemux/messages'
 import { expect, test } from 'vitest'
 import * as z from 'zod'
 import { Connection } from '../../src/transports/ws/connection.ts'
+import { connectionFeatures } from '../../src/transports/ws/preset.ts'
 import { rpc, serve } from '../support/dispatch.ts'
 
 const message = (start, id, headers = '') => `ARRIRPC/0.0.8 ${start}\nreq-id: ${id}\n${headers}\n`
@@ -19,7 +20,13 @@ async function openStream(before = () => {}) {
   const { router } = serve(rpc.stream({ handler }), { heartbeatInterval: 0 })
   const socket = { send: (frame) => seen.frames.push(decodeMessage(frame)), close() {} }
   const hooks = { onOpen: ({ close }) => Object.assign(seen, { close }) }
-  const connection = new Connection({ router, socket, identity: { id: '', headers: {} }, hooks })
+  const connection = new Connection({
+    router,
+    socket,
+    identity: { id: '', headers: {} },
+    hooks,
+    features: connectionFeatures(),
+  })
   await connection.open()
   connection.receive(message('it', 1))
   return { connection, ...seen }

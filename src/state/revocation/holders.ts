@@ -14,7 +14,7 @@ export function watchesOf(call: Call): Watches | undefined {
   const { caller, entry } = call
   const connection = caller['~connection'] as Connection | undefined
   if (connection) return ofConnection(connection, caller.host as WatchHost | undefined, caller.env)
-  return entry.info.stream || call.inbound ? ofStream(call) : undefined
+  return entry.lasts ? ofStream(call) : undefined
 }
 
 function ofConnection(connection: Connection, host: WatchHost | undefined, env: unknown): Watches {

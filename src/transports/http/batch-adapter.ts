@@ -2,7 +2,6 @@ import { type Context, Hono } from 'hono'
 import { BATCH_PATH, BATCH_TYPE } from '../../messages/batch.ts'
 import { RpcError } from '../../messages/error.ts'
 import { SEPARATOR } from '../../messages/frames.ts'
-import { needsHttp } from '../../router/http-options.ts'
 import type { Router } from '../../router/router.ts'
 import type { ProcedureInfo } from '../../router/table.ts'
 import { shapeOf } from '../../schema/shapes/shape-of.ts'
@@ -21,7 +20,7 @@ export interface BatchAdapterOptions<T = unknown> extends AdapterOptions<T> {
 
 /** A batch carries one JSON reply for each call, and no credit. */
 function goesSingly(procedure: ProcedureInfo): boolean {
-  if (procedure.batch === false || procedure.stream || needsHttp(procedure)) return true
+  if (procedure.batch === false || procedure.stream || procedure.body || procedure.raw) return true
   const result = procedure.response && shapeOf(procedure.response, 'output')
   return !!result && holdsBytes(result)
 }

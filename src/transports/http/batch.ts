@@ -72,10 +72,8 @@ export class Batch {
       refuse: (error, id) => this.#refuse(error, id),
       // However many messages are unreadable, the others go on. Their count is bounded already.
       close() {},
-      // A batch has no streams, and no binary frames.
+      // A batch has no streams.
       cancel() {},
-      writeBytes() {},
-      acknowledged() {},
     })
     reader.joins = true
     reader.receive(text)

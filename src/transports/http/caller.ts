@@ -1,8 +1,7 @@
 import type { Context } from 'hono'
 import type { StatusCode } from 'hono/utils/http-status'
 import type { Attached } from '../../messages/files/attached.ts'
-import { MULTIPART, toForm } from '../../messages/files/form.ts'
-import { DECLARED, ENCODED_LAST_EVENT_ID, FILES, TRANSPORTS, TYPES } from '../../messages/headers.ts'
+import { DECLARED, ENCODED_LAST_EVENT_ID, TRANSPORTS, TYPES } from '../../messages/headers.ts'
 import type { Message, MessageHeaders } from '../../messages/message.ts'
 import type { Caller, Dispatched, RpcRequest } from '../../router/adapter.ts'
 import { failureIn, failureReply } from '../../router/failure-reply.ts'
@@ -12,9 +11,8 @@ import { decodeComponent } from '../../schema/values/query.ts'
 import { keptPrivate } from '../caching.ts'
 import { keepAlive, waitUntil } from '../lifetime.ts'
 import { statusOf } from '../status.ts'
-import { downloadHeaders, downloadIn } from './download.ts'
 import { createEventStream, type EventStream } from './event-stream.ts'
-import { sendRaw } from './raw.ts'
+import type { HttpFeature } from './feature.ts'
 
 /** A page on another origin can read only the headers that are exposed to it. */
 const EXPOSED = `${TYPES}, ${DECLARED}, ${TRANSPORTS}, heartbeat-interval`
@@ -39,17 +37,17 @@ export class HttpCaller implements Caller {
   ctx: object | undefined
   /** Set once the request is known to be for one. */
   procedure: ProcedureInfo | undefined
-  /** Whether the response is a raw procedure's own. */
-  isRaw = false
   readonly #router: Router
   readonly #c: Context
+  readonly #features: readonly HttpFeature[]
   #call: Dispatched | undefined
   #events: EventStream | undefined
   #response: Response | undefined
   #resolve: ((response: Response) => void) | undefined
 
-  constructor(router: Router, c: Context) {
+  constructor(router: Router, c: Context, features: readonly HttpFeature[] = []) {
     this.#router = router
+    this.#features = features
     this.#c = c
     this.env = c.env
   }
@@ -92,8 +90,7 @@ export class HttpCaller implements Caller {
   }
 
   carriesFiles(files: readonly Attached[] = []): boolean {
-    if (this.procedure?.stream) return false
-    return !!(this.header('accept')?.includes(MULTIPART) || downloadIn(files, this.#c.req.raw.headers))
+    return !this.procedure?.stream && this.#features.some((feature) => feature.carriesFiles?.(this.#c, files))
   }
 
   setCookie(cookie: string): void {
@@ -110,27 +107,17 @@ export class HttpCaller implements Caller {
 
   #write(message: Message): Response {
     const c = this.#c
-    const { type, body = null, raw } = message
-    this.isRaw = !!raw
-    if (raw) return sendRaw(c, raw)
+    const { type, body = null } = message
     if ((message.headers || type === 'ES_START') && c.req.raw.headers.has('origin')) {
       c.header('access-control-expose-headers', EXPOSED, { append: true })
     }
     if (type === 'ES_START') return this.#startStream(message)
     const status = (type === 'SUCCESS' ? (this.procedure?.status ?? 200) : statusOf(failureIn(message))) as StatusCode
-    if (message.files || message.headers?.[FILES]) return this.#withBytes(message, status)
+    for (const feature of this.#features) {
+      const response = feature.respond?.(c, message, status)
+      if (response) return response
+    }
     return c.newResponse(body, status, { 'content-type': 'application/json', ...message.headers })
-  }
-
-  /** The manifest of base64 is left out: it can outgrow a header, and only our own client reads one. */
-  #withBytes({ body, files, headers: { [FILES]: _manifest, ...headers } = {} }: Message, status: StatusCode): Response {
-    const c = this.#c
-    c.header('vary', 'accept, sec-fetch-mode, sec-fetch-dest', { append: true })
-    const file = files && downloadIn(files, c.req.raw.headers)
-    if (file) return c.newResponse(file.value as ArrayBuffer, status, { ...downloadHeaders(file), ...headers })
-    const form = files && new Response(toForm(body, files))
-    const type = form?.headers.get('content-type') ?? 'application/json'
-    return c.newResponse(form?.body ?? body ?? null, status, { 'content-type': type, ...headers })
   }
 
   #startStream(start: Message): Response {

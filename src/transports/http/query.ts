@@ -1,7 +1,4 @@
-import { MULTIPART } from '../../messages/files/form.ts'
 import type { RawParams } from '../../schema/values/reader.ts'
-import { isNavigation } from './download.ts'
-import { formOf } from './form.ts'
 import type { Match } from './routes.ts'
 
 export const queryOf = (url: string): string => (url.includes('?') && /\?([^#]*)/.exec(url)?.[1]) || ''
@@ -14,15 +11,12 @@ function isFromClient({ headers }: Request, { procedure }: Match): boolean {
   const accept = headers.get('accept') ?? '*/*'
   return procedure.stream
     ? accept === '*/*' && headers.get('content-type') === 'application/json'
-    : accept.includes(MULTIPART)
+    : accept.includes('multipart/form-data')
 }
 
 /** Adds a request's query to what its body gave: as all the params, or beside them. */
 export function withQuery(given: RawParams, request: Request, method: string, match: Match): RawParams {
   const query = queryOf(request.url)
-  if (!given.body && !given.form && (method !== 'POST' || match.path)) {
-    // A form whose method is GET has its blanks and ticks in the query.
-    return query && isNavigation(request.headers) ? { form: formOf(query) } : { query }
-  }
+  if (!given.body && !given.form && (method !== 'POST' || match.path)) return { query }
   return !query || given.files || isFromClient(request, match) ? given : { ...given, beside: query }
 }

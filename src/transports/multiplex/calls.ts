@@ -1,5 +1,5 @@
 import { RpcError } from '../../messages/error.ts'
-import { CREDIT, INBOUND, SIZE_CREDIT } from '../../messages/headers.ts'
+import { CREDIT, SIZE_CREDIT } from '../../messages/headers.ts'
 import type { Message } from '../../messages/message.ts'
 import type { Caller, Dispatched, RpcRequest, Snapshot } from '../../router/adapter.ts'
 import { overLimit } from '../../router/limits.ts'
@@ -151,10 +151,10 @@ export class Calls {
     this.#onMove?.(id)
   }
 
-  /** Cancels the streams and the two-way calls. */
+  /** Cancels the streams, and the calls that last as long. */
   cancelLasting(): void {
-    for (const [id, { isStream, opening }] of this.#byId) {
-      if (isStream || opening?.headers?.[INBOUND]) this.cancel(id)
+    for (const [id, { call }] of this.#byId) {
+      if (call['~lasts']) this.cancel(id)
     }
   }
 

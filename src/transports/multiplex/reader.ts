@@ -1,11 +1,10 @@
 import { decodeInFrame } from '../../messages/decode.ts'
 import { RpcError } from '../../messages/error.ts'
 import type { Attached } from '../../messages/files/attached.ts'
-import { ACK, isParcelFrame, openingOf, ParcelReader, unpackParcel } from '../../messages/files/parcel.ts'
 import { isPart, PartReader, SEPARATOR } from '../../messages/frames.ts'
 import type { Message } from '../../messages/message.ts'
 import { type Memo, parseMessage } from '../../messages/parse.ts'
-import { clip, decodeText, exceedsBytes } from '../../messages/text.ts'
+import { decodeText, exceedsBytes } from '../../messages/text.ts'
 import { type Limits, overLimit } from '../../router/limits.ts'
 
 /** How many messages in a row may be unreadable before the peer is taken not to speak the protocol. */
@@ -19,9 +18,6 @@ export interface ReaderOwner {
   /** Ends a call without a reply. */
   cancel(id: string | undefined): void
   close(code: number, reason: string): void
-  writeBytes(frame: Uint8Array): void
-  /** The peer has had a piece of a parcel. */
-  acknowledged(): void
 }
 
 /** Turns a peer's frames into messages, and refuses those that are unreadable or whose headers are too long. */
@@ -33,7 +29,6 @@ export class MessageReader {
   readonly #limits: Limits
   readonly #owner: ReaderOwner
   #parts: PartReader | undefined
-  #parcels: ParcelReader | undefined
   #garbage = 0
 
   constructor(limits: Limits, owner: ReaderOwner) {
@@ -42,7 +37,7 @@ export class MessageReader {
   }
 
   get isMidMessage(): boolean {
-    return !!(this.#parts?.isMidway || this.#parcels?.isMidway)
+    return !!this.#parts?.isMidway
   }
 
   allowParts(): void {
@@ -50,64 +45,34 @@ export class MessageReader {
     this.#parts ??= new PartReader(this.#limits.maxHeaderBytes + this.#limits.maxBodyBytes)
   }
 
-  allowParcels(): void {
-    this.#parcels ??= new ParcelReader((frame) => this.#owner.writeBytes(frame))
-  }
-
-  receive(data: string | ArrayBuffer | Uint8Array): void {
-    if (typeof data === 'string') return void this.#receiveText(data)
-    const frame = data instanceof Uint8Array ? data : new Uint8Array(data)
-    if (this.#parcels && isParcelFrame(frame)) return void this.#receiveParcel(this.#parcels, frame)
+  receive(frame: string | Uint8Array): void {
+    if (typeof frame === 'string') return void this.#receiveText(frame)
     let text: string
     try {
       text = decodeText(frame)
     } catch (error) {
       this.count++
-      return void this.#refuseGarbage(error)
+      return void this.refuseGarbage(error)
     }
     this.#receiveText(text)
-  }
-
-  #receiveParcel(parcels: ParcelReader, frame: Uint8Array): void {
-    if (!this.#owner.isOpen()) return
-    if (frame[0] === ACK) return void this.#owner.acknowledged()
-    let parcel: Uint8Array | 'skipped' | undefined
-    try {
-      parcel = parcels.add(frame, (start, size) => this.#admits(start, size))
-      if (parcel === undefined) return
-      if (parcel === 'skipped' || !this.#admits(parcel, parcel.length)) return void this.count++
-      const { text, files } = unpackParcel(parcel)
-      this.#read(text, undefined, files)
-    } catch (error) {
-      this.count++
-      const refusal = new RpcError(400, `A binary message cannot be read: ${clip((error as Error).message)}`)
-      this.#refuseGarbage(refusal, parcel instanceof Uint8Array ? parseMessage(openingOf(parcel)) : undefined)
-    }
-  }
-
-  /** Refuses a parcel that is too long by its start. The router holds what passes to the exact limit. */
-  #admits(start: Uint8Array, size: number): boolean {
-    if (size <= this.#limits.maxHeaderBytes + this.#limits.maxBodyBytes) return true
-    this.#refuse(overLimit('maxBodyBytes', this.#limits), parseMessage(openingOf(start)))
-    return false
   }
 
   #receiveText(frame: string): void {
     if (this.#parts && isPart(frame)) {
       const text = this.#parts.add(frame)
-      if (text !== undefined && this.#owner.isOpen()) this.#read(text)
+      if (text !== undefined && this.#owner.isOpen()) this.read(text)
       return
     }
     const memo: Memo = {}
     for (let start = 0; start <= frame.length && this.#owner.isOpen(); ) {
       const mark = this.joins ? frame.indexOf(SEPARATOR, start) : -1
       const end = mark < 0 ? frame.length : mark
-      this.#read(frame.slice(start, end), memo)
+      this.read(frame.slice(start, end), memo)
       start = end + 1
     }
   }
 
-  #read(text: string, memo?: Memo, files?: Attached[]): void {
+  read(text: string, memo?: Memo, files?: Attached[]): void {
     const limits = this.#limits
     this.count++
     // Headers that cannot fit are not all parsed: what lies within the limit is enough for the req-id.
@@ -115,13 +80,13 @@ export class MessageReader {
     if (start && !/\n[^\S\n]*\n/.test(start)) {
       const opening = parseMessage(start.slice(0, start.lastIndexOf('\n') + 1))
       const refusal = overLimit('maxHeaderBytes', limits)
-      return void (opening.id === undefined ? this.#refuseGarbage(refusal) : this.#refuse(refusal, opening))
+      return void (opening.id === undefined ? this.refuseGarbage(refusal) : this.refuse(refusal, opening))
     }
     let message: Message
     try {
       message = decodeInFrame(text, memo)
     } catch (error) {
-      return void this.#refuseGarbage(error, parseMessage(text))
+      return void this.refuseGarbage(error, parseMessage(text))
     }
     if (files) message.files = files
     try {
@@ -130,20 +95,20 @@ export class MessageReader {
         throw overLimit('maxHeaderBytes', limits)
       }
       if (this.#owner.take(message)) this.#garbage = 0
-      else this.#refuseGarbage(new RpcError(400, `Only a server sends ${message.type}`))
+      else this.refuseGarbage(new RpcError(400, `Only a server sends ${message.type}`))
     } catch (error) {
-      this.#refuse(error, message)
+      this.refuse(error, message)
     }
   }
 
   /** The refusal of an event or of credit is the last reply of its call, which must not go on without it. */
-  #refuse(error: unknown, message: Message | undefined): void {
+  refuse(error: unknown, message: Message | undefined): void {
     if (message?.type === 'EVENT' || message?.type === 'CREDIT') this.#owner.cancel(message.id)
     this.#owner.refuse(error, message?.id)
   }
 
-  #refuseGarbage(error: unknown, message?: Message): void {
-    this.#refuse(error, message)
+  refuseGarbage(error: unknown, message?: Message): void {
+    this.refuse(error, message)
     if (++this.#garbage >= MAX_GARBAGE) this.#owner.close(1002, `${MAX_GARBAGE} unreadable messages in a row`)
   }
 }

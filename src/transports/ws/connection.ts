@@ -1,27 +1,19 @@
 import { frameLengthFor } from '../../messages/frames.ts'
-import {
-  ALIVE,
-  EXTENSIONS,
-  extensionsIn,
-  PROBE,
-  REOPEN,
-  RETIRE,
-  type RetireCause,
-  TAKEN,
-  TRANSPORTS,
-} from '../../messages/headers.ts'
-import type { Message, MessageHeaders } from '../../messages/message.ts'
+import { ALIVE, EXTENSIONS, extensionsIn, PROBE, REOPEN, type RetireCause, TRANSPORTS } from '../../messages/headers.ts'
+import { isLastReply, type Message, type MessageHeaders } from '../../messages/message.ts'
 import type { Caller } from '../../router/adapter.ts'
 import { deliberateCodeOf } from '../../router/failure.ts'
 import { failureIn } from '../../router/failure-reply.ts'
+import type { Limits } from '../../router/limits.ts'
 import type { Router } from '../../router/router.ts'
 import { ownTimer, type Schedule } from '../../router/timers.ts'
 import { Calls } from '../multiplex/calls.ts'
 import { MessageReader } from '../multiplex/reader.ts'
 import { isStatus } from '../status.ts'
+import { Draining } from './draining.ts'
 import { type Agreement, grantedTo, greetingOf, hasAgreed } from './extensions.ts'
-import type { ConnectionContext, ConnectionHooks, Identity, RetireAfter, Socket } from './options.ts'
-import { Retirement } from './retirement.ts'
+import type { ConnectionFeature, ConnectionPart, PartHost } from './feature.ts'
+import type { ConnectionContext, ConnectionHooks, Identity, Socket } from './options.ts'
 import { SilenceWatch } from './silence.ts'
 import { MessageWriter } from './writer.ts'
 
@@ -30,7 +22,7 @@ export interface ConnectionSetup extends Pick<Caller, 'env' | 'waitUntil' | 'hos
   socket: Socket
   identity: Identity
   hooks: ConnectionHooks
-  retireAfter?: RetireAfter | undefined
+  features: readonly ConnectionFeature[]
   schedule?: Schedule
   /** Hears of each call whose snapshot may have changed. */
   onMove?(id: string): void
@@ -42,16 +34,21 @@ function fitReason(reason: string): string {
 }
 
 /** One connection's side of the protocol, whatever holds its socket. Its host feeds it `receive` and `closed`. */
-export class Connection {
+export class Connection implements PartHost {
   readonly calls: Calls
   /** A host that hibernates says when to check. */
   readonly silence: SilenceWatch
   /** What watches for the revocation of this connection, once a call has asked for that. */
   watches: { release(): void } | undefined
+  readonly writer: MessageWriter
+  readonly reader: MessageReader
+  readonly limits: Limits
+  readonly schedule: Schedule
   readonly #setup: ConnectionSetup
-  readonly #writer: MessageWriter
-  readonly #reader: MessageReader
-  readonly #retirement: Retirement
+  readonly #parts: ConnectionPart[]
+  #draining: Draining | undefined
+  /** Whether it is to take nothing more, not even a notification. */
+  #isDismissed = false
   #agreement: Agreement = { joins: false }
   /** `refused` is closed too, but by its `onOpen`, so it gets no `onClose`. */
   #state: 'open' | 'refused' | 'closed' = 'open'
@@ -61,6 +58,8 @@ export class Connection {
   constructor(setup: ConnectionSetup) {
     const { router, identity, env, waitUntil, host, schedule = ownTimer } = setup
     this.#setup = setup
+    this.limits = router.limits
+    this.schedule = schedule
     const caller = {
       transport: 'ws',
       ctx: identity.ctx,
@@ -71,38 +70,24 @@ export class Connection {
       '~connection': this,
       header: (name: string) => this.#header(name),
       send: (reply: Message) => this.#reply(reply),
-      carriesFiles: () => hasAgreed(this.#agreement, 'files'),
+      carriesFiles: () => this.hasAgreed('files'),
       '~outOfSubrequests': (id: string | undefined) => this.#outOfSubrequests(id),
     }
     this.calls = new Calls(router, caller, setup.onMove)
     const close = (code: number, reason: string): void => this.close(code, reason)
     const isOpen = (): boolean => this.#state === 'open'
-    this.#writer = new MessageWriter(frameLengthFor(router.heartbeatInterval), {
+    this.writer = new MessageWriter(frameLengthFor(router.heartbeatInterval), {
       isOpen,
       write: (frame) => this.#write(frame),
-      sent: () => this.#retirement.closeIfDrained(),
-      failed: ({ id }, error) => {
-        this.calls.cancel(id)
-        this.#refuse(error, id)
-      },
     })
-    this.#reader = new MessageReader(router.limits, {
+    this.reader = new MessageReader(router.limits, {
       isOpen,
       take: (message) => this.#take(message),
       refuse: (error, id) => this.#refuse(error, id),
       cancel: (id) => this.#cancel({ type: 'CLOSE', id }),
       close,
-      writeBytes: (frame) => this.#writer.sendBytes(frame),
-      acknowledged: () => this.#writer.replies.acknowledged(),
     })
-    this.#retirement = new Retirement(
-      {
-        announce: (cause) => this.#announceRetirement(cause),
-        awaitsAnswer: () => this.calls.awaitsAnswer || !this.#writer.replies.isIdle,
-        close,
-      },
-      schedule,
-    )
+    this.#parts = setup.features.map((feature) => feature(this))
     const peer = { probe: () => this.#probe(), drop: () => close(1001, 'The client went silent') }
     this.silence = new SilenceWatch(peer, router.heartbeatInterval, schedule)
   }
@@ -115,6 +100,10 @@ export class Connection {
     return this.#setup.identity.since
   }
 
+  get hibernates(): boolean {
+    return !!this.#setup.host
+  }
+
   /** It is replaced at each change. */
   get agreement(): Agreement {
     return this.#agreement
@@ -122,7 +111,7 @@ export class Connection {
 
   /** Whether some of a message has come or gone, and not its end. */
   get isMidMessage(): boolean {
-    return this.#reader.isMidMessage || !this.#writer.replies.isIdle
+    return this.reader.isMidMessage || this.#parts.some((part) => part.isSending || part.isReceiving)
   }
 
   /** Whether the peer has shown no sign of speaking more than Arri's protocol. */
@@ -132,10 +121,13 @@ export class Connection {
 
   agree(agreement: Agreement): void {
     this.#agreement = agreement
-    this.#writer.agree(agreement)
-    this.#reader.joins = agreement.joins
-    if (hasAgreed(agreement, 'parts')) this.#reader.allowParts()
-    if (hasAgreed(agreement, 'files')) this.#reader.allowParcels()
+    this.writer.agree(agreement)
+    this.reader.joins = agreement.joins
+    if (hasAgreed(agreement, 'parts')) this.reader.allowParts()
+  }
+
+  hasAgreed(extension: string): boolean {
+    return hasAgreed(this.#agreement, extension)
   }
 
   /** Runs `onOpen` and greets the peer. A connection that is restored after hibernation has done so already. */
@@ -156,24 +148,26 @@ export class Connection {
       this.#heartbeat = { 'heartbeat-interval': `${interval}` }
       this.#timer = setInterval(() => this.#beat(), interval)
     }
-    this.#writer.send(greetingOf(router, this.#heartbeat))
-    this.#retirement.start(this.#setup.retireAfter)
+    this.writer.send(greetingOf(router, this.#heartbeat))
+    for (const part of this.#parts) part.open?.()
   }
 
   #beat(): void {
-    this.#writer.send({ type: 'HEARTBEAT', headers: this.#heartbeat })
+    this.writer.send({ type: 'HEARTBEAT', headers: this.#heartbeat })
     this.silence.check()
   }
 
   #probe(): boolean {
-    if (this.isClosed || !hasAgreed(this.#agreement, 'probe')) return false
-    this.#writer.send({ type: 'HEARTBEAT', headers: { [PROBE]: 'true' } })
+    if (this.isClosed || !this.hasAgreed('probe')) return false
+    this.writer.send({ type: 'HEARTBEAT', headers: { [PROBE]: 'true' } })
     return true
   }
 
   receive(data: string | ArrayBuffer | Uint8Array): void {
     this.silence.heard()
-    this.#reader.receive(data)
+    if (typeof data === 'string') return void this.reader.receive(data)
+    const frame = data instanceof Uint8Array ? data : new Uint8Array(data)
+    if (!this.isClosed && !this.#parts.some((part) => part.takeBytes?.(frame))) this.reader.receive(frame)
   }
 
   #take(message: Message): boolean {
@@ -188,20 +182,23 @@ export class Connection {
   }
 
   #start(call: Message): void {
-    if (this.#retirement.isDismissed) return
-    // The peer sends this again on its next socket. It keeps no notification, so those run here or never.
-    if (this.#retirement.isRetired && call.id !== undefined) return
+    if (this.#isDismissed) return
+    for (const part of this.#parts) if (part.takeCall?.(call)) return
     this.calls.start(call, this.#isBasePeer)
-    this.#retirement.countCall()
   }
 
   #cancel(close: Message): void {
     this.calls.cancel(close.id)
-    this.#writer.replies.drop(close)
+    for (const part of this.#parts) part.drop?.(close)
+  }
+
+  fail(id: string | undefined, error: unknown): void {
+    this.calls.cancel(id)
+    this.#refuse(error, id)
   }
 
   #refuse(error: unknown, id: string | undefined): void {
-    this.#writer.send({ ...this.#setup.router.failure(error, { transport: 'ws' }), id })
+    this.writer.send({ ...this.#setup.router.failure(error, { transport: 'ws' }), id })
   }
 
   #optIn({ headers }: Message): void {
@@ -211,41 +208,59 @@ export class Connection {
   /** A heartbeat may ask for extensions. Every server answers one, so its sender also learns which are not to be had. */
   #answerHeartbeat(heartbeat: Message): void {
     if (heartbeat.headers?.[ALIVE]) return
-    const extensions = grantedTo(heartbeat, !!this.#setup.host)
-    if (!extensions.length) return void this.#writer.send({ type: 'HEARTBEAT' })
-    this.#writer.send({ type: 'HEARTBEAT', headers: { [EXTENSIONS]: extensions.join(', ') } })
+    const extensions = grantedTo(
+      heartbeat,
+      this.#parts.map((part) => part.extension),
+    )
+    if (!extensions.length) return void this.writer.send({ type: 'HEARTBEAT' })
+    this.writer.send({ type: 'HEARTBEAT', headers: { [EXTENSIONS]: extensions.join(', ') } })
     this.agree({ ...this.#agreement, extensions })
   }
 
-  #announceRetirement(cause: RetireCause): boolean {
-    if (!hasAgreed(this.#agreement, 'retire')) return false
-    this.#writer.send({ type: 'HEARTBEAT', headers: { [RETIRE]: cause, [TAKEN]: `${this.#reader.count}` } })
-    return true
+  /** Returns whether the peer has been told. Otherwise it learns from a close, once its calls are answered. */
+  retire(cause: RetireCause): boolean {
+    const isTold = !this.#draining && this.#parts.some((part) => part.retire?.(cause))
+    if (!isTold) this.#drain()
+    return isTold
+  }
+
+  #drain(): Draining | undefined {
+    const owesAnswer = (): boolean => this.calls.awaitsAnswer || this.#parts.some((part) => part.isSending)
+    if (!this.isClosed) this.#draining ??= new Draining({ owesAnswer, close: this.close.bind(this) }, this.schedule)
+    return this.#draining
   }
 
   #outOfSubrequests(id: string | undefined): void {
     // In an object, each frame has a budget of its own.
-    if (this.#setup.host) return
-    this.#retirement.retire('subrequests')
-    // Given a failure just ahead of the close, a client without `retire` would send its next call here, and lose that too.
-    if (id !== undefined && this.#agreement.joins) this.#retirement.silence(id)
+    if (this.hibernates || this.retire('subrequests')) return
+    // Given a failure just ahead of the close, a client that cannot be told would send its next call here, and lose that too.
+    if (id !== undefined && this.#agreement.joins) this.#draining?.silenced.add(id)
   }
 
   #reply(reply: Message): void {
-    const { type, id } = reply
+    const { type, id, headers } = reply
     if (id !== undefined) this.#setup.onMove?.(id)
-    if (type === 'ES_START')
-      return void this.#writer.replies.send({ ...reply, headers: { ...this.#heartbeat, ...reply.headers } })
-    if (type === 'ES_EVENT' || type === 'CREDIT') return void this.#writer.replies.send(reply)
+    if (type === 'ES_START') return void this.#send({ ...reply, headers: { ...this.#heartbeat, ...headers } })
+    if (!isLastReply(reply)) return void this.#send(reply)
     this.calls.finish(id)
     if (id === undefined) {
-      if (reply.headers?.[TRANSPORTS]) this.calls.reportDropped(failureIn(reply).message)
+      if (headers?.[TRANSPORTS]) this.calls.reportDropped(failureIn(reply).message)
       return
     }
     // A peer of the base protocol takes any failure as a stream's end, but reopens its streams after a close.
-    if (reply.headers?.[REOPEN] && this.#isBasePeer) this.#retirement.silence(id)
-    if (this.#retirement.isSilenced(id)) this.#retirement.closeIfDrained()
-    else this.#writer.replies.send(reply)
+    if (headers?.[REOPEN] && this.#isBasePeer) this.#drain()?.silenced.add(id)
+    if (this.#draining?.silenced.has(id)) this.#draining.closeIfDrained()
+    else this.#send(reply)
+  }
+
+  #send(reply: Message): void {
+    for (const part of this.#parts) if (part.send?.(reply)) return
+    this.writer.send(reply)
+    this.sent()
+  }
+
+  sent(): void {
+    this.#draining?.closeIfDrained()
   }
 
   #write(frame: string | Uint8Array): void {
@@ -258,13 +273,15 @@ export class Connection {
 
   /** Ends its streams now, and takes no more calls. One that is under way may be the sign-out, so it is answered. */
   dismiss(cause: RetireCause = 'revoked'): void {
-    this.#retirement.dismiss(cause)
+    this.#isDismissed = true
+    this.retire(cause)
+    this.#drain()
     this.calls.cancelLasting()
   }
 
   /** Closes the socket from this side. */
   close(code = 1000, reason = ''): void {
-    this.#writer.flush()
+    this.writer.flush()
     if (this.#state !== 'closed') this.#setup.socket.close(code, fitReason(reason))
     this.closed(code, reason)
   }
@@ -276,9 +293,9 @@ export class Connection {
     this.#state = 'closed'
     if (!wasOpen) return
     clearInterval(this.#timer)
-    this.#retirement.stop()
+    this.#draining?.stop()
     this.silence.stop()
-    this.#writer.replies.clear()
+    for (const part of this.#parts) part.close?.()
     this.watches?.release()
     const drained = this.calls.cancelAll()
     const told = (async () => hooks.onClose?.({ ...this.#context(), code, reason }))()

@@ -4,7 +4,7 @@ import type { AdapterOptions, OptionsParameter } from '../admission.ts'
 import { failureResponse } from '../status.ts'
 import { Connection } from './connection.ts'
 import type { ConnectionHooks, Identity, RetireAfter } from './options.ts'
-import { checkRetireAfter } from './retirement.ts'
+import { connectionFeatures } from './preset.ts'
 import { admit } from './upgrade.ts'
 
 /** The options of `wsHooks`. */
@@ -29,7 +29,7 @@ export interface WsHooksOptions<T = unknown> extends AdapterOptions<T, Request>,
 export function wsHooks<T>(router: Router<T>, ...options: OptionsParameter<T, WsHooksOptions<T>>): Partial<Hooks>
 export function wsHooks(router: Router, options: WsHooksOptions = {}): Partial<Hooks> {
   const { env, retireAfter } = options
-  checkRetireAfter(retireAfter)
+  const features = connectionFeatures(retireAfter)
   /** Each resolves once `onOpen` has run. Whatever a peer does meanwhile waits on it, in order. */
   const connections = new WeakMap<Peer, Promise<Connection>>()
   const whenOpen = (peer: Peer, act: (connection: Connection) => void) => connections.get(peer)?.then(act)
@@ -45,7 +45,7 @@ export function wsHooks(router: Router, options: WsHooksOptions = {}): Partial<H
     open(peer) {
       const identity = peer.context.edgemux as Identity
       const hooks = options as ConnectionHooks
-      const connection = new Connection({ router, socket: peer, identity, hooks, env, retireAfter })
+      const connection = new Connection({ router, socket: peer, identity, hooks, env, features })
       const opened = connection.open().then(() => connection)
       connections.set(peer, opened)
     },

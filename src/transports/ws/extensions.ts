@@ -3,8 +3,8 @@ import { EXTENSIONS, extensionsIn, MAX_IN_FLIGHT } from '../../messages/headers.
 import type { Message, MessageHeaders } from '../../messages/message.ts'
 import type { Router } from '../../router/router.ts'
 
-/** The extensions that a client has to ask for, since the greeting does not list them. */
-const ON_REQUEST = ['parts', 'retire', 'inbound', 'files', 'probe']
+/** The core's extensions that a client has to ask for, since the greeting does not list them. */
+const ON_REQUEST = ['parts', 'probe']
 
 /** What the peer has opted in to. */
 export interface Agreement {
@@ -21,8 +21,7 @@ export function greetingOf({ heartbeatInterval, limits }: Router, heartbeat: Mes
   return { type: 'CONNECTION_START', headers }
 }
 
-/** Those that a heartbeat asks for and can have. The count of messages that `retire` rests on is lost in hibernation. */
-export function grantedTo({ headers }: Message, hibernates: boolean): string[] {
-  const asked = extensionsIn(headers)
-  return ON_REQUEST.filter((name) => asked.has(name) && !(hibernates && name === 'retire'))
+/** Those that a heartbeat asks for and can have, in its order. `added` are those of the connection's parts. */
+export function grantedTo({ headers }: Message, added: readonly (string | undefined)[]): string[] {
+  return [...extensionsIn(headers).keys()].filter((name) => ON_REQUEST.includes(name) || added.includes(name))
 }

@@ -7,7 +7,7 @@ import { addRoute } from '../mount.ts'
 import { failureResponse } from '../status.ts'
 import { adapterKey, type DurableOptions, durables } from './durable.ts'
 import type { ConnectionHooks, RetireAfter } from './options.ts'
-import { checkRetireAfter } from './retirement.ts'
+import { connectionFeatures } from './preset.ts'
 import { admit } from './upgrade.ts'
 import { holdInWorker } from './worker-socket.ts'
 
@@ -32,7 +32,7 @@ export interface WsAdapterOptions<T = unknown> extends AdapterOptions<T>, Connec
 export function wsAdapter<T>(router: Router<T>, ...options: OptionsParameter<T, WsAdapterOptions<T>>): Hono
 export function wsAdapter(router: Router, options: WsAdapterOptions = {}): Hono {
   const { connectionPath = '/ws', durable, retireAfter } = options
-  checkRetireAfter(retireAfter)
+  const features = connectionFeatures(retireAfter)
   const hooks = options as ConnectionHooks
   if (durable) {
     if (retireAfter) throw new TypeError('retireAfter is not for durable sockets, whose budgets each frame renews')
@@ -59,7 +59,7 @@ export function wsAdapter(router: Router, options: WsAdapterOptions = {}): Hono 
       router,
       identity,
       hooks,
-      retireAfter,
+      features,
       env: c.env,
       waitUntil: (work: Promise<unknown>) => waitUntil(c, work),
     }

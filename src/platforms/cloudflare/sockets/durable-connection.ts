@@ -7,6 +7,7 @@ import { unpark } from '../../../state/core/subscriptions/restore.ts'
 import { Connection } from '../../../transports/ws/connection.ts'
 import { adapterKey, durables, type Ticket } from '../../../transports/ws/durable.ts'
 import { hasAgreed } from '../../../transports/ws/extensions.ts'
+import { connectionFeatures } from '../../../transports/ws/preset.ts'
 import type { AttachmentStore, Saved, Status } from './attachment.ts'
 import type { Feeds } from './feeds.ts'
 import type { PeerChecks } from './peer-checks.ts'
@@ -65,6 +66,7 @@ export class DurableConnection {
       router,
       env,
       schedule,
+      features: connectionFeatures(),
       identity: ticket.identity,
       hooks: durables.hooks.get(router)?.[adapterKey(ticket.binding, ticket.connectionPath)] ?? {},
       host: this.#host,

@@ -1,4 +1,4 @@
-import { isSized } from '../../router/request-body.ts'
+import { isSized } from './request-body.ts'
 
 /** The least that R2 takes as a part. All but the last must be of one size. */
 const PART_BYTES = 5 * 1024 * 1024

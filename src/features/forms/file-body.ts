@@ -8,7 +8,7 @@ import { bytesKindIn } from '../../schema/values/bytes.ts'
 import { withItems } from '../../schema/values/form-field.ts'
 import { flatten } from '../../schema/values/query.ts'
 import type { RawParams } from '../../schema/values/reader.ts'
-import { JSON_TYPE, readBytes, SIMPLE } from './body.ts'
+import { JSON_TYPE, readBytes, SIMPLE } from '../../transports/http/body.ts'
 import { nameIn, parametersOf } from './multipart.ts'
 
 /** Where a procedure's params have their one file. `isAll` where they can be nothing else. */

@@ -1,6 +1,6 @@
 import { RpcError } from '../../messages/error.ts'
 import type { Upload } from '../../router/adapter.ts'
-import { discardBody } from './body.ts'
+import { discardBody } from '../../transports/http/body.ts'
 
 type Read = ReadableStreamReadResult<Uint8Array>
 

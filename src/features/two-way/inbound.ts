@@ -1,20 +1,18 @@
-import { costOf } from '../messages/credit.ts'
-import { RpcError } from '../messages/error.ts'
-import { sizeOf } from '../messages/files/attached.ts'
-import type { Message } from '../messages/message.ts'
-import { createQueue } from '../messages/queue.ts'
-import { exceedsBytes } from '../messages/text.ts'
-import type { Reader } from '../schema/values/reader.ts'
-import { type Limits, overLimit } from './limits.ts'
+import { costOf } from '../../messages/credit.ts'
+import { RpcError } from '../../messages/error.ts'
+import { sizeOf } from '../../messages/files/attached.ts'
+import { CREDIT } from '../../messages/headers.ts'
+import type { Message } from '../../messages/message.ts'
+import { createQueue } from '../../messages/queue.ts'
+import { exceedsBytes } from '../../messages/text.ts'
+import type { Call } from '../../router/call.ts'
+import type { Outcome } from '../../router/ending.ts'
+import type { CallPart } from '../../router/feature.ts'
+import { type Limits, overLimit } from '../../router/limits.ts'
+import type { Reader } from '../../schema/values/reader.ts'
 
 /** How far a sender may be ahead of the handler: about 1,000 small events, or 256 kB and one event of any size. */
 const WINDOW = 256_000
-
-export interface InboundOwner {
-  sendCredit(credit: number): void
-  /** Fails the call, whatever its handler then does. */
-  refuse(error: unknown): void
-}
 
 /** Events are read as params are, and their refusals differ only in that word. */
 function aboutEvent(refusal: RpcError): RpcError {
@@ -25,8 +23,8 @@ function aboutEvent(refusal: RpcError): RpcError {
 }
 
 /** Owns the events that a two-way call has received and its handler has not read, and the credit of their sender. */
-export class Inbound implements AsyncIterable<unknown> {
-  readonly #owner: InboundOwner
+export class Inbound implements CallPart, AsyncIterable<unknown> {
+  readonly #call: Call
   readonly #read: Reader
   readonly #limits: Limits
   readonly #queue = createQueue<Message>()
@@ -38,25 +36,29 @@ export class Inbound implements AsyncIterable<unknown> {
   #credit = 0
   #freed = 0
 
-  constructor(owner: InboundOwner, read: Reader, limits: Limits) {
-    this.#owner = owner
+  constructor(call: Call, read: Reader) {
+    this.#call = call
     this.#read = read
-    this.#limits = limits
+    this.#limits = call.settings.limits
+  }
+
+  extend(context: object): void {
+    Object.defineProperty(context, 'inbound', { value: this })
   }
 
   /** Lets the sender begin. Until middleware and params have passed, a stranger can make us hold nothing. */
-  open(): void {
+  start(): void {
     this.#grant(WINDOW)
   }
 
-  receive(message: Message): void {
+  post(message: Message): void {
     if (this.#state === 'stopped') return
     if (message.type === 'END') {
       this.#state = 'complete'
       return void this.#queue.end()
     }
     const fault = this.#faultOf(message)
-    if (fault) return void this.#owner.refuse(fault)
+    if (fault) return void this.#failCall(fault)
     this.#credit -= costOf(message)
     this.#queue.push(message)
   }
@@ -69,7 +71,17 @@ export class Inbound implements AsyncIterable<unknown> {
       : undefined
   }
 
-  stop(cut?: { error: unknown }): void {
+  /** Where the call has failed, something may still be reading, and must not take that for the end of the events. */
+  end(outcome: Outcome): void {
+    if (outcome === 'success') this.#stop()
+    else if (outcome === 'failure') this.#call.abort()
+  }
+
+  abort(): void {
+    this.#stop({ error: this.#call.signal.reason })
+  }
+
+  #stop(cut?: { error: unknown }): void {
     if (this.#state === 'stopped') return
     this.#state = 'stopped'
     this.#cut = cut
@@ -101,13 +113,20 @@ export class Inbound implements AsyncIterable<unknown> {
 
   #refuse(thrown: unknown): never {
     const error = thrown instanceof RpcError ? aboutEvent(thrown) : thrown
-    this.#owner.refuse(error)
+    this.#failCall(error)
     throw error
+  }
+
+  #failCall(error: unknown): void {
+    this.#stop({ error })
+    this.#call.refuse(error)
   }
 
   #grant(credit: number): void {
     this.#freed = 0
     this.#credit += credit
-    if (this.#state === 'open') this.#owner.sendCredit(credit)
+    const { caller, ended, request } = this.#call
+    if (ended || this.#state !== 'open') return
+    caller.send({ type: 'CREDIT', procedure: request.procedure, id: request.id, headers: { [CREDIT]: `${credit}` } })
   }
 }

@@ -1,7 +1,11 @@
-import { RpcError } from '../messages/error.ts'
-import { clip } from '../messages/text.ts'
-import type { Upload } from './adapter.ts'
-import type { BodyOptions } from './procedure.ts'
+import { RpcError } from '../../messages/error.ts'
+import type { Message } from '../../messages/message.ts'
+import { clip } from '../../messages/text.ts'
+import type { Upload } from '../../router/adapter.ts'
+import type { Call } from '../../router/call.ts'
+import type { Outcome } from '../../router/ending.ts'
+import type { CallPart } from '../../router/feature.ts'
+import type { BodyOptions } from '../../router/procedure.ts'
 
 /** Only Workers have it. */
 declare const FixedLengthStream: (new (length: number) => TransformStream<Uint8Array, Uint8Array>) | undefined
@@ -34,28 +38,32 @@ function fits(type: string, range: string): boolean {
 }
 
 /** A streamed body on its way to a handler. It ends cleanly only once all of it has come. */
-export class RequestBody {
+export class RequestBody implements CallPart {
   readonly #upload: Upload
   readonly #options: BodyOptions
-  readonly #refuse: (error: RpcError) => void
+  readonly #call: Call
   #stream: ReadableStream<Uint8Array> | undefined
   #controller: ReadableStreamDefaultController<Uint8Array> | undefined
   /** `whole` once it has been read to its end, `left` once its reader has cancelled it. */
   #state: 'open' | 'whole' | 'left' | { error: unknown } = 'open'
   #size = 0
 
-  constructor(upload: Upload, options: BodyOptions, refuse: (error: RpcError) => void) {
-    this.#upload = upload
+  constructor(call: Call, options: BodyOptions) {
+    this.#upload = call.request.upload as Upload
     this.#options = options
-    this.#refuse = refuse
+    this.#call = call
   }
 
   /** Whether it failed under a handler that had it. */
-  get isBroken(): boolean {
+  get hasBroken(): boolean {
     return !!this.#stream && typeof this.#state === 'object'
   }
 
-  get stream(): ReadableStream<Uint8Array> {
+  extend(context: object): void {
+    Object.defineProperty(context, 'body', { get: () => this.#take() })
+  }
+
+  #take(): ReadableStream<Uint8Array> {
     const source: UnderlyingDefaultSource<Uint8Array> = {
       start: (controller) => {
         this.#controller = controller
@@ -72,7 +80,7 @@ export class RequestBody {
   }
 
   /** Throws for a body that its headers already rule out. */
-  check(): void {
+  admit(): void {
     const { types, maxBytes } = this.#options
     const type = this.#upload.type?.replace(/;.*/s, '').trim().toLowerCase() || 'application/octet-stream'
     // A header that was sent twice arrives as a list, of which a browser would believe the last.
@@ -83,8 +91,13 @@ export class RequestBody {
     if ((this.#upload.length ?? 0) > maxBytes) throw this.#tooLarge()
   }
 
+  end(_outcome: Outcome, reply: Message | undefined): void {
+    // A raw response may be made from the body as it arrives.
+    if (!(reply?.raw && this.#upload.isTaken)) this.#stop(new RpcError(400, 'The call ended before its body was read'))
+  }
+
   /** Fails any further read. */
-  stop(error: unknown): void {
+  #stop(error: unknown): void {
     if (this.#state !== 'open') return
     this.#state = { error }
     this.#controller?.error(error)
@@ -115,7 +128,7 @@ export class RequestBody {
 
   #fail(error: RpcError): void {
     if (this.#state !== 'open') return
-    this.stop(error)
-    this.#refuse(error)
+    this.#stop(error)
+    this.#call.refuse(error)
   }
 }

@@ -7,7 +7,10 @@ import type { ProcedureInfo } from '../../router/table.ts'
 import type { Form } from '../../schema/values/form.ts'
 import { parseQuery } from '../../schema/values/query.ts'
 import type { RawParams } from '../../schema/values/reader.ts'
-import { readBody, readBytes } from './body.ts'
+import { readBody, readBytes } from '../../transports/http/body.ts'
+import type { HttpFeature } from '../../transports/http/feature.ts'
+import { queryOf, withQuery } from '../../transports/http/query.ts'
+import { isNavigation } from '../files/download.ts'
 import { readFileBody } from './file-body.ts'
 import { boundaryAtStart, type Part, parametersOf, readMultipart } from './multipart.ts'
 
@@ -66,12 +69,11 @@ async function readFormData(bytes: Uint8Array, type: string): Promise<RawParams>
   }
 }
 
-export const formOf = (query: string): Form => ({ texts: parseQuery(query), files: new Map() })
+const formOf = (query: string): Form => ({ texts: parseQuery(query), files: new Map() })
 
 /** Reads the params in a request's body, which is JSON, a form or a file. */
-export async function readParams(request: HonoRequest, limits: Limits, procedure: ProcedureInfo): Promise<RawParams> {
+async function readParams(request: HonoRequest, limits: Limits, procedure: ProcedureInfo): Promise<RawParams> {
   const type = request.raw.headers.get('content-type') ?? ''
-  if (type === 'application/json') return { body: await readBody(request, limits) }
   if (MULTIPART.test(type)) return readFormData(new Uint8Array(await readBytes(request, limits)), type)
   const asFile = readFileBody(request, limits, procedure)
   if (asFile) return asFile
@@ -79,4 +81,17 @@ export async function readParams(request: HonoRequest, limits: Limits, procedure
   // A form whose only inputs are unticked boxes is empty.
   const isForm = URL_ENCODED.test(type) && (body ? FIRST_FIELD.test(body) : request.method === 'POST')
   return isForm ? { form: formOf(body) } : { body }
+}
+
+/** Reads what browsers and other HTTP clients send in place of JSON. */
+export const forms: HttpFeature = {
+  serve({ c: { req }, method, match, limits, call }) {
+    if (method === 'GET') {
+      // A form whose method is GET has its blanks and ticks in the query.
+      const query = queryOf(req.url)
+      return query && isNavigation(req.raw.headers) ? call({ form: formOf(query) }) : undefined
+    }
+    if (req.raw.headers.get('content-type') === 'application/json') return undefined
+    return readParams(req, limits, match.procedure).then((given) => call(withQuery(given, req.raw, method, match)))
+  },
 }
