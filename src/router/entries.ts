@@ -88,6 +88,10 @@ export class Entries {
     return entry
   }
 
+  rowOf(name: string): Row | undefined {
+    return this.#rows.get(name)
+  }
+
   /** A procedure that the table holds twice goes by its first name. */
   find(definition: Definition): Entry | undefined {
     this.#names ??= new Map(Array.from(this.#rows, ([name, row]) => [row.definition, name] as const).reverse())

@@ -87,6 +87,8 @@ export interface Router<T = unknown, Transport = string> {
   report(error: unknown, site?: ErrorSite): void
   /** As `failure`, for an adapter that writes the failure in a form of its own. */
   '~failureOf'(error: unknown, site: ErrorSite): Failure
+  /** The middleware and the handler of a procedure. */
+  '~functionsOf'(name: string): readonly unknown[] | undefined
 }
 
 const REFUSED: Dispatched = { ended: true, cancel() {}, grant() {}, snapshot: () => undefined }
@@ -171,6 +173,10 @@ export function createBaseRouter(
     failure: (error, site = {}) => failureReply(failureOf(error, settings, site)),
     report: (error, site = {}) => void settings.report(error, site),
     '~failureOf': (error, site) => failureOf(error, settings, site),
+    '~functionsOf'(name) {
+      const row = entries.rowOf(name)
+      return row && [...row.middleware, row.definition.handler]
+    },
     dispatch(request, caller) {
       const call = admit(request, caller)
       if (call) run(call)

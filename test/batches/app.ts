@@ -9,7 +9,13 @@ const journal = new Map()
 const note = (tag, entry) => journal.set(tag, [...(journal.get(tag) ?? []), entry])
 const params = z.string()
 const setsCookie = ({ setHeader }) => setHeader('set-cookie', 'a=1')
+const [HIDDEN, ...PAIR] = ['setHeader', 'set-cookie', 'c=3']
+const indirect = setsCookie
 let requests = 0
+
+async function noted(tag) {
+  while (!journal.get(tag)?.includes('ran')) await new Promise((wake) => setTimeout(wake, 5))
+}
 
 const table = {
   echo: rpc.procedure({ method: 'get', params, handler: ({ params }) => params }),
@@ -33,6 +39,19 @@ const table = {
     },
   }),
   cookie: rpc.procedure({ handler: setsCookie }),
+  /** Sets its cookie once its tag has a note. */
+  slowCookie: rpc.procedure({
+    params,
+    async handler({ params, setHeader }) {
+      await noted(params)
+      setHeader('set-cookie', 'b=2')
+    },
+  }),
+  helpedCookie: rpc.procedure({ params, handler: (call) => noted(call.params).then(() => indirect(call)) }),
+  hiddenCookie: rpc.procedure({
+    params,
+    handler: ({ params, [HIDDEN]: set }) => noted(params).then(() => set(...PAIR)),
+  }),
   signIn: rpc.procedure({ batch: false, handler: setsCookie }),
   page: rpc.procedure({ raw: true, handler: () => new Response('<p>') }),
   feed: rpc.stream({ async *handler() {} }),

@@ -5,6 +5,7 @@ import { createClient } from 'edgemux/client'
 import { batchAdapter } from 'edgemux/http'
 import { decodeMessage, encodeMessage } from 'edgemux/messages'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { cookieSettersOf } from '../../src/transports/http/batch-cookies.ts'
 import { drain, failureOf } from '../support/outcomes.ts'
 import { startRelay } from '../support/relay.ts'
 import { startWorker } from '../support/workerd.ts'
@@ -34,17 +35,20 @@ describe.for(['workerd', 'Node'])('in %s', (host) => {
   function connect(mount = 'rpc', options = {}) {
     const { origin, target } = relays[host]
     const sent = []
+    const cookies = []
     const client = createClient({
       baseUrl: `${origin}/${mount}`,
       batch: true,
-      fetch(url, init) {
+      async fetch(url, init) {
         sent.push(url.endsWith('/_batch') ? init.body.split('\x1e').length : url.split(/[/?]/)[4])
-        return fetch(url, init)
+        const response = await fetch(url, init)
+        cookies.push(...response.headers.getSetCookie())
+        return response
       },
       ...options,
     })
     onTestFinished(() => client.$close())
-    return { client, sent, observer: createClient({ baseUrl: `${target}/plain` }) }
+    return { client, sent, cookies, observer: createClient({ baseUrl: `${target}/plain` }) }
   }
 
   test('the calls of a turn share a request, each with its own outcome', async () => {
@@ -125,11 +129,40 @@ describe.for(['workerd', 'Node'])('in %s', (host) => {
     expect(sent).toEqual(['echo', 'feed', 'echo', 1, 'page', 1, 'sign-in', 'page', 'sign-in'])
   })
 
-  test('a cookie is never lost in silence', async () => {
-    const { client } = connect()
-    expect((await failureOf(client.cookie())).code).toBe(500)
-    expect(await client.journal('onError')).toEqual([expect.stringContaining('batch: false')])
+  test('cookies arrive, from a call that is alone and from one that is slower than the others', async () => {
+    const [{ client, sent, cookies, observer }, tag, quick] = [connect(), newTag(), newTag()]
+    await client.cookie()
+    const calls = Promise.all([client.note({ tag: quick }), client.cookie(), client.slowCookie(tag)])
+    await expect.poll(() => observer.journal(quick)).toEqual(['ran'])
+    await observer.note({ tag })
+    await calls
+    expect([cookies, sent]).toEqual([
+      ['a=1', 'a=1', 'b=2'],
+      [1, 3],
+    ])
   })
+
+  test('a cookie arrives from a helper that was given the context', async () => {
+    const [{ client, cookies, observer }, tag, quick] = [connect(), newTag(), newTag()]
+    const calls = Promise.all([client.note({ tag: quick }), client.helpedCookie(tag)])
+    await expect.poll(() => observer.journal(quick)).toEqual(['ran'])
+    await observer.note({ tag })
+    await calls
+    expect(cookies).toEqual(['a=1'])
+  })
+
+  // The second has to outlast the wait for it, so one host is enough.
+  test.for(host === 'workerd' ? ['hiddenCookie', 'slowCookie'] : ['hiddenCookie'])(
+    '%s, set after the response has started, is not lost in silence',
+    async (name) => {
+      const [{ client, observer }, tag] = [connect(), newTag()]
+      const late = failureOf(client[name](tag))
+      await client.echo('quick')
+      await observer.note({ tag })
+      expect((await late).code).toBe(500)
+      expect((await client.journal('onError')).at(-1)).toContain('batch: false')
+    },
+  )
 
   test.for(['plain', 'site'])('where it is not mounted, as at /%s, calls go singly and run once', async (mount) => {
     const [{ client, sent }, tag] = [connect(mount), newTag()]
@@ -203,6 +236,20 @@ describe.for(['workerd', 'Node'])('in %s', (host) => {
       expect([response.status, (await response.json()).message]).toEqual([status, expect.stringContaining(text)])
     })
   })
+})
+
+test.for([
+  ['({ params }) => params', false],
+  ['async (c) => c.params.c + other.c', false],
+  ['async handler(call) { return find(call.env, call.params) }', false],
+  ['() => helper(x)', false],
+  ['c=>h(c)', true],
+  ['({ params, call }) => call(signIn, params)', true],
+  ['async c => h({ ...c })', true],
+  ['async function handler($c) { await h(1, $c) }', true],
+  ['({setHeader:e})=>h(e)', true],
+])('the replies of a batch wait for the handler %s: %s', ([text, waits]) => {
+  expect(cookieSettersOf({ '~functionsOf': () => [text] })('any')).toBe(waits)
 })
 
 test.for([0, 1.5, '3'])('maxCalls cannot be %j', (maxCalls) => {

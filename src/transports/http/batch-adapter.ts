@@ -9,6 +9,7 @@ import { holdsBytes } from '../../schema/values/bytes.ts'
 import { type AdapterOptions, checkHeaderBytes, checkOrigin, type OptionsParameter } from '../admission.ts'
 import { addRoute } from '../mount.ts'
 import { Batch } from './batch.ts'
+import { cookieSettersOf } from './batch-cookies.ts'
 import { discardBody, isSimplePost, readBody } from './body.ts'
 import { HttpCaller } from './caller.ts'
 
@@ -48,6 +49,7 @@ export function batchAdapter(router: Router, options: BatchAdapterOptions = {}):
   const { limits } = router
   const maxCalls = Math.min(asked, limits.maxInFlight)
   const singles = new Set(router.procedures.filter(goesSingly).map(({ name }) => name))
+  const manners = { singles, maySetCookie: cookieSettersOf(router) }
 
   async function read(c: Context): Promise<string> {
     const text = await readBody(c.req, limits, BATCH_TYPE).catch((error) => {
@@ -70,7 +72,7 @@ export function batchAdapter(router: Router, options: BatchAdapterOptions = {}):
         throw new RpcError(415, `The content-type must be ${BATCH_TYPE}`)
       }
       const admitted = { '~since': Date.now(), ctx: context && (await context(c)) }
-      return await new Batch(router, c, admitted, singles).run(await read(c))
+      return await new Batch(router, c, admitted, manners).run(await read(c))
     } catch (error) {
       await discardBody(request)
       return new HttpCaller(router, c).refuse(error)

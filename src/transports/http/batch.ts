@@ -11,21 +11,26 @@ import type { Router } from '../../router/router.ts'
 import { keepAlive, waitUntil } from '../lifetime.ts'
 import { Calls } from '../multiplex/calls.ts'
 import { MessageReader } from '../multiplex/reader.ts'
+import { BatchCookies } from './batch-cookies.ts'
 
 /** Compression would hold a reply back until the next. */
 const HEADERS = { 'content-type': BATCH_TYPE, 'cache-control': 'no-store, no-transform' }
 
 const encoder = /* @__PURE__ */ new TextEncoder()
 
-function refuseCookie(): never {
-  throw new TypeError('A cookie cannot be set in a batch: give the procedure batch: false')
+/** What an adapter knows of its procedures. */
+export interface Manners {
+  /** Those that need a request of their own. */
+  singles: ReadonlySet<string | undefined>
+  maySetCookie(name: string): boolean
 }
 
 /** The calls of one request. They are read and run as a socket's are, and each reply leaves when it is ready. */
 export class Batch {
   readonly #router: Router
   readonly #c: Context
-  readonly #singles: ReadonlySet<string | undefined>
+  readonly #manners: Manners
+  readonly #cookies: BatchCookies
   readonly #calls: Calls
   readonly #outbox = createOutbox('', (text) => this.#write(text))
   /** `reading` until every call has started, and `closed` once all are answered or the client has left. */
@@ -35,18 +40,20 @@ export class Batch {
   /** The response is a stream only if some reply is ready before another. */
   #stream: ReadableStreamDefaultController<Uint8Array> | undefined
   #release: (() => void) | undefined
+  /** The replies that wait for the response to start. */
+  #held = ''
 
-  /** `singles` names the procedures that need a request of their own. */
-  constructor(router: Router, c: Context, admitted: Pick<Caller, 'ctx' | '~since'>, singles: ReadonlySet<string>) {
+  constructor(router: Router, c: Context, admitted: Pick<Caller, 'ctx' | '~since'>, manners: Manners) {
     this.#router = router
     this.#c = c
-    this.#singles = singles
+    this.#manners = manners
+    this.#cookies = new BatchCookies(c, () => this.#write(''))
     this.#calls = new Calls(router, {
       transport: 'http',
       env: c.env,
       ...admitted,
       header: (name) => c.req.raw.headers.get(name),
-      setCookie: refuseCookie,
+      setCookie: (cookie) => this.#cookies.set(cookie),
       waitUntil: (work) => waitUntil(c, work),
       send: (reply) => this.#answer(reply),
     })
@@ -58,6 +65,7 @@ export class Batch {
       this.#read(text)
       this.#state = 'running'
       if (!this.#unanswered) return this.#finish()
+      if (this.#held) this.#write('')
       this.#release = keepAlive()
       const { signal } = this.#c.req.raw
       if (signal.aborted) this.#leave()
@@ -80,15 +88,25 @@ export class Batch {
   }
 
   #take(message: Message): boolean {
-    const { type, procedure, id } = message
+    const { type, procedure = '', id } = message
     if (type !== 'CALL' || id === undefined) throw new RpcError(400, 'A batch holds only calls, each with a req-id')
-    if (this.#singles.has(procedure)) {
+    if (this.#manners.singles.has(procedure)) {
       this.#refuse(new RpcError(405, `${procedure} needs a request of its own`), id, { [SINGLY]: 'true' })
     } else {
-      this.#calls.start(message)
+      this.#start(message, id, this.#manners.maySetCookie(procedure))
       this.#unanswered++
     }
     return true
+  }
+
+  #start(call: Message, id: string, maySetCookie: boolean): void {
+    if (maySetCookie) this.#cookies.expect(id)
+    try {
+      this.#calls.start(call)
+    } catch (error) {
+      this.#cookies.answered(id)
+      throw error
+    }
   }
 
   #refuse(error: unknown, id: string | undefined, headers?: MessageHeaders): void {
@@ -97,6 +115,7 @@ export class Batch {
 
   #answer(reply: Message): void {
     this.#calls.finish(reply.id)
+    this.#cookies.answered(reply.id)
     this.#send(reply)
     if (--this.#unanswered === 0 && this.#state === 'running') this.#finish()
   }
@@ -108,8 +127,12 @@ export class Batch {
   #write(text: string): void {
     if (this.#state === 'closed') return
     if (this.#stream) return void this.#stream.enqueue(encoder.encode(text))
+    this.#held += text
+    // A call that has not been read yet may set one too.
+    if (this.#state === 'reading' || this.#cookies.holds()) return
     const isWhole = this.#state === 'running' && !this.#unanswered
-    this.#respond(this.#c.newResponse(isWhole ? text : this.#openStream(text), 200, HEADERS))
+    this.#respond(this.#c.newResponse(isWhole ? this.#held : this.#openStream(this.#held), 200, HEADERS))
+    this.#held = ''
   }
 
   #openStream(first: string): ReadableStream<Uint8Array> {
@@ -127,6 +150,7 @@ export class Batch {
 
   #finish(): void {
     this.#outbox.flush()
+    if (this.#held) this.#write('')
     this.#close()
   }
 
@@ -139,6 +163,7 @@ export class Batch {
   #close(): void {
     if (this.#state === 'closed') return
     this.#state = 'closed'
+    this.#cookies.close()
     this.#release?.()
     this.#stream?.close()
   }
