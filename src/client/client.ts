@@ -54,9 +54,13 @@ export function createClient<A extends Api>(options: ClientOptions): Client<A> {
   checkOptions(options, CLIENT_FORMS, 'A client', session.warn)
   const controls: ClientControls = {
     get $status() {
-      return session.status
+      return session.status.value
     },
-    $onStatus: (listener) => session.onStatus(listener),
+    $onStatus: (listener) => session.status.listen(listener),
+    get $connection() {
+      return session.connection.value
+    },
+    $onConnection: (listener) => session.connection.listen(listener),
     $reconnect: () => session.reconnect(),
     $close: () => session.close(),
   }

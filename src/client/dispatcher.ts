@@ -32,6 +32,8 @@ export interface Receiver {
   error(error: unknown): void
   /** Asks a stream to cancel this request and make another from its cursor. One that could miss events stays. */
   move?: (() => void) | undefined
+  /** As `move`, for a connection that is probably lost: any stream that would resume after a drop does so now. */
+  '~reopen'?: (() => void) | undefined
 }
 
 /**

@@ -9,7 +9,7 @@ export type GivenHeaders = HeaderValues | Headers | Iterable<readonly string[]>
 /** Headers, or a function that is asked for them before every attempt. */
 export type HeadersOption = GivenHeaders | Promise<GivenHeaders> | (() => GivenHeaders | Promise<GivenHeaders>)
 
-/** The state of a client's socket. */
+/** The state of a client's socket, or of all its transports together. */
 export type Status = 'idle' | 'connecting' | 'open' | 'reconnecting' | 'closed'
 
 /** One attempt at a call, as interceptors see and change it. */
@@ -66,7 +66,7 @@ export interface StreamOptions<Transport = string> extends CallOptions<Transport
 
 /** The options of `createClient`. */
 export interface ClientOptions extends Omit<CallOptions, 'signal'> {
-  /** Where the adapters are mounted. It may be relative in a browser. */
+  /** Where the adapters are mounted. It may be relative in a browser, or where `fetch` takes such an address. */
   baseUrl: string | URL
   /** Default: `baseUrl` + `/ws`. */
   wsConnectionUrl?: string | URL
@@ -81,6 +81,7 @@ export interface ClientOptions extends Omit<CallOptions, 'signal'> {
   /**
    * Milliseconds that a call waits for earlier ones whose `headers` or interceptors are still running, before it goes
    * ahead of them with a warning. Default 2,000. With 0 it does not wait, and with `Infinity` it never goes ahead.
+   * After an outage, it also bounds the wait of a call with `retry` for the answer to the one before it.
    */
   orderTimeout?: number
   /** Milliseconds between attempts: from `min` (250), doubling up to `max` (10,000), less up to half at random. */

@@ -1,10 +1,13 @@
 import { noAnswer, type RpcError } from '../messages/error.ts'
 import { createWarner, runCallback } from './callbacks.ts'
+import { Backlog } from './calls/backlog.ts'
 import { Line } from './calls/line.ts'
+import { Connection, Watched } from './connection.ts'
 import type { Dispatcher } from './dispatcher.ts'
 import { Batcher } from './http/batcher.ts'
 import { httpDispatcher } from './http/dispatcher.ts'
 import type { ClientOptions, Status } from './options.ts'
+import { hasAddress } from './url.ts'
 import { WsDispatcher } from './ws/dispatcher.ts'
 
 /** A call or stream that has not ended, as its session sees it. */
@@ -34,10 +37,14 @@ export class Session {
   readonly learned = new Map<string, string>()
   readonly warn = createWarner()
   readonly line: Line
+  readonly backlog: Backlog
+  /** The socket's status, and that of all transports together. */
+  readonly status = new Watched()
+  readonly connection = new Connection(this.status)
+  /** The transport of a call that names none. */
+  readonly preferred: string
   /** By a number of their own. A `Set` that changes this often keeps its old members alive for the collector to copy. */
   readonly #running: Record<number, Running> = {}
-  readonly #listeners = new Set<(status: Status) => unknown>()
-  #status: Status = 'idle'
   #lastKey = 0
   #lastRequestId = 0
   /** Whether `onFallback` has heard that the socket is down. */
@@ -45,7 +52,12 @@ export class Session {
 
   constructor(options: ClientOptions) {
     this.options = options
-    this.line = new Line(options.orderTimeout ?? 2000, this.warn)
+    const { orderTimeout, transport, fetch, wsConnectionUrl, baseUrl } = options
+    this.line = new Line(orderTimeout ?? 2000, this.warn)
+    this.backlog = new Backlog(orderTimeout ?? 2000)
+    // In a server's loader, only its `fetch` knows where a relative address leads.
+    const isLoader = transport === 'ws' && fetch && !options.dispatchers?.ws && !hasAddress(wsConnectionUrl ?? baseUrl)
+    this.preferred = isLoader ? 'http' : (transport ?? 'http')
     const http = httpDispatcher(options, this.warn)
     this.dispatchers = {
       http: options.batch ? new Batcher(http) : http,
@@ -58,13 +70,8 @@ export class Session {
     }
   }
 
-  get status(): Status {
-    return this.#status
-  }
-
-  onStatus(listener: (status: Status) => unknown): () => void {
-    this.#listeners.add(listener)
-    return () => this.#listeners.delete(listener)
+  get #isClosed(): boolean {
+    return this.status.value === 'closed'
   }
 
   nextRequestId(): string {
@@ -73,7 +80,7 @@ export class Session {
 
   /** Takes a call in, or stops it if the client is closed. Returns its key for `remove`. */
   add(call: Running): number {
-    if (this.#status === 'closed') call.stop(closedError())
+    if (this.#isClosed) call.stop(closedError())
     this.#running[++this.#lastKey] = call
     return this.#lastKey
   }
@@ -92,16 +99,16 @@ export class Session {
 
   reconnect(): void {
     this.#hasFallenBack = false
-    if (this.#status === 'closed') this.#setStatus('idle')
+    if (this.#isClosed) this.#setStatus('idle')
     // A listener may have closed it again.
-    if (this.#status === 'closed') return
+    if (this.#isClosed) return
     for (const call of Object.values(this.#running)) call.move()
     for (const dispatcher of Object.values(this.dispatchers)) dispatcher.reconnect?.()
   }
 
   close(): void {
-    if (this.#status === 'closed') return
-    this.#status = 'closed'
+    if (this.#isClosed) return
+    this.status.value = 'closed'
     const error = closedError()
     for (const call of Object.values(this.#running)) call.stop(error)
     for (const [name, dispatcher] of Object.entries(this.dispatchers)) {
@@ -112,13 +119,14 @@ export class Session {
   }
 
   #setStatus(status: Status): void {
-    if (status === this.#status) return
+    if (status === this.status.value) return
     if (status === 'open') this.#hasFallenBack = false
-    this.#status = status
+    this.status.value = status
     this.#announce(status)
   }
 
   #announce(status: Status): void {
-    for (const listener of this.#listeners) void runCallback(() => listener(status))
+    this.status.announce(status)
+    this.connection.update()
   }
 }

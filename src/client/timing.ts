@@ -3,7 +3,7 @@ import type { ClientOptions } from './options.ts'
 export type Timer = ReturnType<typeof setTimeout> | undefined
 
 /** `setTimeout` fires at once when given more. */
-const MAX_DELAY = 2 ** 31 - 1
+export const MAX_DELAY = 2 ** 31 - 1
 
 /** A socket or a stream that has stayed up for this many milliseconds starts its backoff afresh. */
 export const STEADY = 5000

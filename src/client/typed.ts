@@ -102,6 +102,10 @@ export interface ClientControls {
   readonly $status: Status
   /** Calls `listener` at each change of `$status`, until the function that this returns is called. */
   $onStatus(listener: (status: Status) => unknown): () => void
+  /** The state of all transports together. It is `reconnecting` while the client is cut off. */
+  readonly $connection: Status
+  /** Calls `listener` at each change of `$connection`, until the function that this returns is called. */
+  $onConnection(listener: (status: Status) => unknown): () => void
   /**
    * Opens a new socket, with the cookies and headers of now. Calls under way finish on the old one, and streams move over
    * from their cursors. After `$close()`, it lets the client be used again.

@@ -1,6 +1,18 @@
 // Addresses are put together as text, since React Native's URL has no setters for most of its parts.
 import { JSON_PARAMS } from '../messages/names.ts'
 
+export const isAbsolute = (url: string): boolean => /^[^/?#]*:/.test(url)
+
+/** Whether a base leads anywhere by itself, or from the page. */
+export const hasAddress = (base: string | URL): boolean =>
+  typeof base !== 'string' || isAbsolute(base) || !!globalThis.location?.href
+
+export const notAnAddress = (option: string, base: unknown): TypeError =>
+  new TypeError(`${option} must be a URL such as https://example.com/rpc, not "${base}"`)
+
+const below = (base: string, path: string): string =>
+  base.replace(/^([^?#]*?)\/*(\?[^#]*)?(#.*)?$/, (_, root, query = '') => root + path + query)
+
 /** The address of `path` below the base, whose own query is kept. `option` names the base in errors. */
 export function urlOf(base: string | URL, path: string, option = 'baseUrl'): string {
   let href = ''
@@ -8,10 +20,13 @@ export function urlOf(base: string | URL, path: string, option = 'baseUrl'): str
     // A Request or `undefined` would be taken for a relative address.
     if (typeof base === 'string' || base.href) href = new URL(`${base}`, globalThis.location?.href).href
   } catch {}
-  const [, root, query = ''] = /^([^/]+:\/\/[^?#]*?)\/*(\?[^#]*)?(#|$)/.exec(href) ?? []
-  if (!root) throw new TypeError(`${option} must be a URL such as https://example.com/rpc, not "${base}"`)
-  return root + path + query
+  if (!/^[^/]+:\/\//.test(href)) throw notAnAddress(option, base)
+  return below(href, path)
 }
+
+/** As `urlOf`, but where there is no page a relative base stays so, for a `fetch` that knows where it leads. */
+export const targetOf = (base: string | URL, path: string): string =>
+  hasAddress(base) ? urlOf(base, path) : below(base as string, path)
 
 /** An address for a message. Its query may hold a secret. */
 export const withoutQuery = (url: string): string => url.replace(/\?.*/, '')

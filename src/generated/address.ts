@@ -1,11 +1,12 @@
-import { urlOf, withPairs, withQuery } from '../client/url.ts'
+import type { ClientOptions } from '../client/options.ts'
+import { targetOf, urlOf, withPairs, withQuery } from '../client/url.ts'
 import { pathOf } from '../messages/names.ts'
 import type { App, Field, Route, Type } from './table.ts'
 
 /** A definition's paths are whole from the host, so a `baseUrl` that already ends in their mount path sheds it. */
-export function rootOf({ routes }: App, baseUrl: string | URL): string {
-  const url = urlOf(baseUrl, '')
-  const [, origin, mount, query] = /^([^/]*\/\/[^/?]*)([^?]*)(.*)/.exec(url) as string[]
+export function rootOf({ routes }: App, { baseUrl, fetch }: ClientOptions): string {
+  const url = (fetch ? targetOf : urlOf)(baseUrl, '')
+  const [, origin, mount, query] = /^([^/]*\/\/[^/?]*|)([^?]*)(.*)/.exec(url) as string[]
   return routes.every(({ path }) => path.startsWith(`${mount}/`)) ? `${origin}${query}` : url
 }
 

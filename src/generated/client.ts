@@ -6,7 +6,7 @@ import { httpDispatcher } from '../client/http/dispatcher.ts'
 import type { CallOptions, ClientOptions, Interceptor } from '../client/options.ts'
 import { isReservedKey, opaque } from '../client/proxy.ts'
 import type { ClientControls, ProcedureClient, StreamClient, TwoWayClient, UploadClient } from '../client/typed.ts'
-import { urlOf, withQuery } from '../client/url.ts'
+import { targetOf, urlOf, withQuery } from '../client/url.ts'
 import { writeJson } from '../messages/json.ts'
 import type { ErrorSchemas } from '../router/procedure.ts'
 import { mountOf, rootOf, withParams } from './address.ts'
@@ -95,7 +95,7 @@ function connect(app: App, options: ClientOptions): ClientControls & Record<stri
   return createClient({
     ...options,
     clientVersion: options.clientVersion ?? app.version,
-    wsConnectionUrl: options.wsConnectionUrl ?? urlOf(baseUrl, `${mountOf(app)}/ws`),
+    wsConnectionUrl: options.wsConnectionUrl ?? targetOf(baseUrl, `${mountOf(app)}/ws`),
     interceptors: [follow, ...(options.interceptors ?? [])],
     onError: (error, call) => onError?.(error, { ...call, name: nameOf(call.name) }),
     dispatchers: { http, ...options.dispatchers },
@@ -117,13 +117,17 @@ function place(parent: object, key: string, value: object): object {
  * const client = createGeneratedClient<Client>(app, { baseUrl: 'https://example.com' })
  */
 export function createGeneratedClient<Client>(app: App, given: ClientOptions): Client {
-  const options = { ...given, baseUrl: rootOf(app, given.baseUrl) }
+  const options = { ...given, baseUrl: rootOf(app, given) }
   const inner = connect(app, options)
   const client: ClientControls = {
     get $status() {
       return inner.$status
     },
     $onStatus: inner.$onStatus,
+    get $connection() {
+      return inner.$connection
+    },
+    $onConnection: inner.$onConnection,
     $reconnect: inner.$reconnect,
     $close: inner.$close,
   }

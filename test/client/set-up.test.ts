@@ -52,7 +52,11 @@ describe('a wrong baseUrl is named', () => {
     const relay = Object.assign(await startRelay(server.origin), { refusing: true })
     onTestFinished(relay.stop)
     const { reason, message } = await failureOf(connect({ baseUrl: relay.origin }).ping())
-    expect([reason, message]).toEqual(['connection', expect.stringContaining(`${relay.origin}/ping`)])
+    // The reset may come before or after the connection is made.
+    expect([reason, message]).toEqual([
+      expect.stringMatching(/^(connection|unreachable)$/),
+      expect.stringContaining(`${relay.origin}/ping`),
+    ])
   })
 
   test("where an app's page answers every path", async () => {

@@ -1,8 +1,9 @@
 import { exec, spawnSync } from 'node:child_process'
 import { promisify } from 'node:util'
 import { createClient } from 'edgemux/client'
-import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { startBrowser, textsOf } from '../support/page.ts'
+import { startRelay } from '../support/relay.ts'
 import { startWorker } from '../support/workerd.ts'
 import { MARKUP } from './markup.ts'
 
@@ -58,6 +59,19 @@ describe.each([
     await expectResults(page, 'Ended', [1, 2, 3])
   })
 
+  test('does not say that it is listening while its stream is cut off', async () => {
+    const relay = await startRelay(worker.origin)
+    onTestFinished(relay.stop)
+    const page = await openPage(`${relay.origin}/__explorer#quiet`)
+    await send(page, label)
+    await textOf(page, 'Status').toBe('Listening')
+    relay.refusing = true
+    relay.cut()
+    await textOf(page, 'Status').toBe('Reconnecting')
+    relay.refusing = false
+    await textOf(page, 'Status').toBe('Listening')
+  })
+
   test('shows an event while its stream is open, and stops the stream on the server', async () => {
     const waiting = () => expect.poll(() => createClient({ baseUrl: worker.origin }).waiting())
     const page = await open('wait')
@@ -87,7 +101,7 @@ describe.each([
 
 test('lists every procedure, and searches names, paths and descriptions', async () => {
   const page = await open('')
-  await listed(page).toEqual('echo books.getBook books.clear wait waiting count socketOnly portOnly'.split(' '))
+  await listed(page).toEqual('echo books.getBook books.clear wait quiet waiting count socketOnly portOnly'.split(' '))
   for (const [words, found] of [
     ['BOOKS', ['books.getBook', 'books.clear']],
     ['volume shelf', ['books.getBook']],

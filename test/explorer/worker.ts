@@ -44,6 +44,7 @@ const router = createRouter(
           return () => waiting--
         }),
     }),
+    quiet: rpc.stream({ handler: () => pushStream(() => {}) }),
     waiting: rpc.procedure({ handler: () => waiting }),
     count: rpc.stream({
       method: 'get',

@@ -25,6 +25,8 @@ interface Route {
   transport: string
   patient: boolean
   sink: EventSink | undefined
+  /** Hears that the server has started a stream or taken a two-way call. */
+  onStart: (() => void) | undefined
 }
 
 const isThenable = (value: unknown): value is PromiseLike<unknown> =>
@@ -90,10 +92,11 @@ export class Attempt implements RequestOwner {
 
   started(): void {
     clearTimeout(this.#timer)
+    this.#route.onStart?.()
   }
 
   failed(headers: MessageHeaders | undefined): void {
-    this.failureHeaders = headers
+    this.failureHeaders = headers ?? {}
   }
 
   async #ask(settlers: Settlers): Promise<void> {

@@ -37,6 +37,10 @@ export class Line {
     return !this.#first
   }
 
+  get isInHook(): boolean {
+    return this.#isInHook
+  }
+
   /** `undefined` for a call that stands in no line. */
   join(name: string): Place | undefined {
     if (this.#isInHook || !this.#patience) return undefined

@@ -54,10 +54,14 @@ const isDrop = ({ code, reason }: RpcError): boolean =>
   code === 0 && (reason === 'connection' || reason === 'unreachable')
 
 /** Whether the same request may succeed later. */
-function isPassing(error: RpcError): boolean {
+export function isPassing(error: RpcError): boolean {
   const { code, reason } = error
   return isDrop(error) || reason === 'timeout' || code === 408 || code === 429 || (code >= 500 && code < 600)
 }
+
+/** Whether a failure says that the server is out of reach, and nothing of the call. A 5xx is then a proxy's. */
+export const isOutage = (error: RpcError, isReply: boolean): boolean =>
+  !isReply && isPassing(error) && (error.code === 0 || error.code >= 500)
 
 /** Decides what follows a failed attempt. Nothing else in the client does. */
 export function nextStep(failure: Failure, situation: Situation): Step {

@@ -5,6 +5,7 @@ import type { Exchange, Message, MessageHeaders } from '../../messages/message.t
 import type { Parsed } from '../../messages/parse.ts'
 import { hintsIn, readFailure, readValue, unreadable, unsendable } from '../../messages/replies.ts'
 import type { ClientRequest, Dispatcher } from '../dispatcher.ts'
+import { abortBodyWith } from './raw-abort.ts'
 import type { Sender } from './sender.ts'
 
 export type Grant = (events: number, size: number) => void
@@ -21,6 +22,7 @@ export interface EventSink {
   push(event: unknown, id: string | undefined, size: number): void
   /** See `Receiver.move`. */
   readonly move: () => void
+  readonly reopen: () => void
 }
 
 export interface Settlers {
@@ -64,6 +66,7 @@ export class Request {
         message: this.#receive.bind(this),
         error: this.cancel.bind(this),
         move: this.#owner.sink?.move,
+        '~reopen': this.#owner.sink?.reopen,
       }
       this.#exchange = dispatcher.dispatch(this.#message, receiver)
     } catch (cause) {
@@ -104,8 +107,8 @@ export class Request {
       throw new TypeError('the server answered without taking inbound events')
     } else if (type === 'SUCCESS') {
       if (sink && !sink.sender) throw new TypeError(`${this.#message.procedure} is not a stream`)
-      // A response's body outlasts its call.
-      if (reply.raw) this.#owner.signal?.addEventListener('abort', () => this.#exchange?.cancel())
+      const { signal } = this.#owner
+      if (reply.raw && signal) abortBodyWith(signal, reply.raw, { cancel: () => this.#exchange?.cancel() })
       this.#settlers.resolve(reply.raw ?? readValue(reply, hintsIn(reply)))
       this.#state = 'answered'
     } else if (type === 'ES_EVENT' || type === 'ES_START' || type === 'ES_END') {

@@ -139,6 +139,8 @@ export class Stream implements StreamEnd {
     if (this.cursor !== undefined && !this.#isPastCursor) this.#call.move()
   }
 
+  readonly reopen = (): void => this.#call.move(true)
+
   interrupt(): void {
     if (this.#state.name === 'open') this.#state = { name: 'reopening' }
   }

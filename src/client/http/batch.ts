@@ -64,7 +64,8 @@ export class Batch implements Receiver {
   }
 
   message(reply: Message): void {
-    if (reply.raw?.headers.get('content-type')?.startsWith(BATCH_TYPE)) return void this.#read(reply.raw)
+    // Not from the response itself, whose `headers.get` throws in a SvelteKit loader.
+    if (reply.raw && reply.headers?.['content-type']?.startsWith(BATCH_TYPE)) return void this.#read(reply.raw)
     const error =
       reply.type === 'FAILURE' ? readFailure(reply) : noAnswer('malformed', `Not a batch: ${reply.body?.slice(0, 200)}`)
     this.error(error)

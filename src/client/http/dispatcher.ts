@@ -7,21 +7,20 @@ import { ENCODED_LAST_EVENT_ID, RAW } from '../../messages/headers.ts'
 import type { Message, MessageHeaders } from '../../messages/message.ts'
 import { pathOf } from '../../messages/names.ts'
 import { JSON_TYPE } from '../../messages/parse.ts'
-import { readFailure, tooOldFor, unsendable } from '../../messages/replies.ts'
+import { readFailure, tooOldFor } from '../../messages/replies.ts'
 import type { Warn } from '../callbacks.ts'
 import type { ClientRequest, Dispatcher } from '../dispatcher.ts'
+import { watchNetwork } from '../network.ts'
 import type { ClientOptions } from '../options.ts'
 import { connectTimeoutOf, Watchdog } from '../timing.ts'
-import { urlOf, withoutQuery, withQuery } from '../url.ts'
+import { targetOf, urlOf, withoutQuery, withQuery } from '../url.ts'
 import { EventReader } from './events.ts'
+import { isOffline, lossOf } from './loss.ts'
 
 export const NOT_ASCII = /[^ -~]/
 
 /** Cloudflare refuses a URL of more than 16 kB. */
 const MAX_URL_LENGTH = 16_000
-
-/** The codes with which Node's `fetch` refuses a header of HTTP's own framing. */
-const REFUSED_HEADER = /^UND_ERR_(INVALID_ARG|NOT_SUPPORTED|REQ_CONTENT_LENGTH)/
 
 /** How a server that knows no forms refuses one. */
 const READ_AS_JSON = /^{"code":400,"message":"The (params are not valid JSON|text cannot be read)/
@@ -38,13 +37,6 @@ function headersOf({ headers: given, credit, files }: ClientRequest, method: str
   // Only `fetch` knows the boundary of a form.
   if (files) delete headers['content-type']
   return headers
-}
-
-/** Why `fetch` or the reading of its response failed. */
-function lossOf(url: string, error: Error): RpcError {
-  const cause = error?.cause as (Error & { code?: string }) | undefined
-  if (REFUSED_HEADER.test(`${cause?.code}`)) return unsendable(cause)
-  return noAnswer('connection', `No answer from ${withoutQuery(url)}: ${cause?.message || error?.message}`, error)
 }
 
 /** Anything between us and the app may answer too, with a page of its own or a redirect. */
@@ -67,13 +59,13 @@ function foreignError(url: string, status: number, { headers, body }: Message): 
 }
 
 /** Warns of each header that the platform's `fetch` drops, as a browser's does `cookie`. */
-function createHeaderCheck(warn: Warn): (url: string, headers: MessageHeaders) => void {
+function createHeaderCheck(warn: Warn): (headers: MessageHeaders) => void {
   const checked = new Set(['content-type', 'accept'])
-  return (url, headers) => {
+  return (headers) => {
     for (const name in headers) {
       if (checked.has(name)) continue
       checked.add(name)
-      if (!new Request(url, { headers: { [name]: '1' } }).headers.has(name))
+      if (!new Request('http://a', { headers: { [name]: '1' } }).headers.has(name))
         warn(`A page cannot send the header ${name}`)
     }
   }
@@ -90,7 +82,8 @@ export function httpDispatcher(
     carriesFiles: true,
     dispatch(request, receiver) {
       const { procedure, path = pathOf(procedure), credit, files, upload } = request
-      const address = urlOf(options.baseUrl, path)
+      const ownFetch = request.fetch ?? options.fetch
+      const address = (ownFetch ? targetOf : urlOf)(options.baseUrl, path)
       let { method } = request
       let url = method === 'get' || upload !== undefined ? addParams(address, request) : address
       if (method === 'get' && (files || url.length > MAX_URL_LENGTH)) {
@@ -109,7 +102,7 @@ export function httpDispatcher(
       }
       const body = method === 'get' ? undefined : request.body
       const headers = headersOf(request, method)
-      checkHeaders(url, headers)
+      checkHeaders(headers)
 
       const controller = new AbortController()
       const watchdog = new Watchdog(() => receiver.error(noAnswer('connection', 'The server went silent')))
@@ -118,24 +111,29 @@ export function httpDispatcher(
       // `fetch` shows nothing of an upload's progress.
       if (connectTimeout) watchdog.expectWithin(connectTimeout + ((body?.length ?? 0) + sizeOf(files)) / SLOWEST_LINK)
 
+      const unwatch = credit ? watchNetwork((hint) => events.doubt(hint)) : undefined
+      let wasOffline = isOffline(url)
+
       function cancel(): void {
+        unwatch?.()
         watchdog.stop()
         events.stop()
         controller.abort()
       }
 
       async function exchange(): Promise<void> {
-        const send = request.fetch ?? options.fetch ?? fetch
+        const send = ownFetch ?? fetch
         const { signal } = controller
         // Following a redirect would turn a POST into a GET, or hand its headers to another host.
         const init: RequestInit = { method: method.toUpperCase(), body, headers, signal, redirect: 'manual' }
         if (files) init.body = toForm(body, files)
         if (upload !== undefined) Object.assign(init, { body: upload, duplex: 'half' })
         const response = await send(url, init)
+        wasOffline = false
         const { ok, status } = response
         const said = Object.fromEntries(response.headers)
         if (said[RAW] || said['content-type']?.startsWith(BATCH_TYPE))
-          return receiver.message({ type: 'SUCCESS', raw: response })
+          return receiver.message({ type: 'SUCCESS', headers: said, raw: response })
         if (ok && said['content-type']?.includes('event-stream')) {
           if (response.body) await events.read(response.body, said)
           else receiver.error(noAnswer('malformed', 'This fetch cannot read a stream: use the transport ws'))
@@ -150,7 +148,8 @@ export function httpDispatcher(
         else receiver.message(reply)
       }
 
-      exchange().catch((error) => receiver.error(lossOf(url, error)))
+      const ended = exchange().catch((error) => receiver.error(lossOf(url, error, wasOffline)))
+      if (unwatch) void ended.then(unwatch)
       return { cancel, grant: (count, size) => events.grant(count, size) }
     },
   }

@@ -1,6 +1,7 @@
 import { SIZE_WINDOW, sizeOfEvent } from '../../messages/credit.ts'
 import { isLastReply, type MessageHeaders } from '../../messages/message.ts'
 import type { Receiver } from '../dispatcher.ts'
+import { type NetworkHint, PROOF_TIME } from '../network.ts'
 import type { Watchdog } from '../timing.ts'
 import { createEventParser } from './sse.ts'
 
@@ -14,6 +15,9 @@ export class EventReader {
   #credit: number
   #sizeCredit = SIZE_WINDOW
   #wake: (() => void) | undefined
+  #interval = 0
+  /** Since when it has waited for a chunk, by the clock that goes on while a device sleeps. */
+  #silentSince: number | undefined
 
   constructor(receiver: Receiver, watchdog: Watchdog, credit: number) {
     this.#receiver = receiver
@@ -32,10 +36,20 @@ export class EventReader {
     this.#wake?.()
   }
 
+  /** A response cannot be asked for a sign of life, so a stream that is in doubt is opened again where it can be. */
+  doubt(hint: NetworkHint): void {
+    if (this.#state === 'done') return
+    const silence = Date.now() - (this.#silentSince ?? Date.now())
+    // What came while the page was frozen may be about to be read.
+    if (this.#interval && silence > this.#interval + PROOF_TIME) this.#watchdog.expectWithin(PROOF_TIME)
+    if (hint !== 'return') this.#receiver['~reopen']?.()
+    else if (silence > PROOF_TIME) this.#receiver.move?.()
+  }
+
   /** Throws if the response ends before the stream has. */
   async read(body: ReadableStream<Uint8Array>, headers: MessageHeaders): Promise<void> {
     const chunks = body.getReader()
-    const interval = Number(headers['heartbeat-interval'])
+    this.#interval = Number(headers['heartbeat-interval'])
     const parse = createEventParser((message) => {
       const isStart = message.type === 'ES_START'
       // The response's headers belong to the start, which not every server sends.
@@ -57,8 +71,10 @@ export class EventReader {
         await new Promise<void>((resolve) => (this.#wake = resolve))
         continue
       }
-      this.#watchdog.expectHeartbeat(interval)
+      this.#watchdog.expectHeartbeat(this.#interval)
+      this.#silentSince = Date.now()
       const { done, value } = await chunks.read()
+      this.#silentSince = undefined
       if (done) throw new Error('the stream was cut short')
       parse(value)
     }

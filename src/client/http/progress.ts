@@ -56,7 +56,9 @@ export function withProgress(listener: (progress: Progress) => unknown, options:
       }
       request.onload = () => resolve(responseOf(request))
       request.onerror = () => reject(new TypeError('the request failed'))
-      signal?.addEventListener('abort', () => stop(signal.reason))
+      const abort = (): void => stop(signal?.reason)
+      signal?.addEventListener('abort', abort)
+      request.onloadend = () => signal?.removeEventListener('abort', abort)
       request.send(body)
     })
 }

@@ -3,6 +3,7 @@ import { checkHeader, VOUCHED } from '../../messages/headers.ts'
 import type { Exchange } from '../../messages/message.ts'
 import type { Warn } from '../callbacks.ts'
 import type { ClientRequest, Dispatcher, Receiver } from '../dispatcher.ts'
+import { type NetworkHint, watchNetwork } from '../network.ts'
 import type { ClientOptions, Status } from '../options.ts'
 import { backoffOf, LEAST_AGE, STEADY, type Timer } from '../timing.ts'
 import { type Handover, Link, type LinkOwner, type Ticket } from './link.ts'
@@ -38,6 +39,8 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
   #notBefore = 0
   /** Why the last socket did not open, until one does. */
   #outage: RpcError | undefined
+  /** Set while there is a socket, or a wait for one. */
+  #unwatch: (() => void) | undefined
   /** Runs while the queue waits for room on an open socket, from when it last moved. */
   #stallTimer: Timer
 
@@ -81,6 +84,7 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
     this.#state = { name: 'idle' }
     this.#setbacks = this.#notBefore = 0
     this.#outage = undefined
+    this.#watch(false)
     if (state.name === 'waiting') clearTimeout(state.timer)
     else if (state.name !== 'idle') state.link.retire()
   }
@@ -183,7 +187,9 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
 
   #connectWhenDue(status: Status): void {
     const wait = this.#notBefore - performance.now()
-    if (!this.#owner.isNeeded()) return void this.#owner.setStatus('idle')
+    const isNeeded = this.#owner.isNeeded()
+    this.#watch(isNeeded)
+    if (!isNeeded) return void this.#owner.setStatus('idle')
     if (wait <= 0) return void this.#connect(status)
     const timer = setTimeout(() => {
       this.#state = { name: 'idle' }
@@ -194,7 +200,26 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
     this.#owner.setStatus('reconnecting')
   }
 
+  #watch(isNeeded: boolean): void {
+    if (!isNeeded) this.#unwatch?.()
+    this.#unwatch = isNeeded ? (this.#unwatch ?? watchNetwork((hint) => this.#doubt(hint))) : undefined
+  }
+
+  /** `offline` alone proves nothing, since a server on the same machine can still be reached. */
+  #doubt(hint: NetworkHint): void {
+    const state = this.#state
+    if (state.name === 'open' && state.link.test()) return
+    if (hint === 'offline') return
+    // A socket that began to open on the last network may never finish.
+    if (hint === 'online' || state.name === 'waiting') {
+      this.close()
+      if (state.name === 'open') state.link.shedStreams()
+      if (this.#state.name === 'idle') this.#connectWhenDue('reconnecting')
+    }
+  }
+
   #connect(status: Status): void {
+    this.#watch(true)
     this.#state = { name: 'connecting', link: new Link(this.#options, this) }
     this.#owner.setStatus(status)
   }

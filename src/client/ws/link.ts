@@ -1,8 +1,9 @@
 import { SIZE_WINDOW } from '../../messages/credit.ts'
 import { writeMessage } from '../../messages/encode.ts'
 import { noAnswer, type RpcError } from '../../messages/error.ts'
+import { sizeOf } from '../../messages/files/attached.ts'
 import { Courier } from '../../messages/files/courier.ts'
-import { frameLengthFor } from '../../messages/frames.ts'
+import { frameLengthFor, SLOWEST_LINK } from '../../messages/frames.ts'
 import {
   ALIVE,
   BUSY,
@@ -19,8 +20,9 @@ import {
 import { isLastReply, type Message, type MessageHeaders } from '../../messages/message.ts'
 import { tooOldFor, unreadable, unsendable } from '../../messages/replies.ts'
 import type { ClientRequest, Receiver } from '../dispatcher.ts'
+import { PROOF_TIME } from '../network.ts'
 import type { ClientOptions } from '../options.ts'
-import { connectTimeoutOf, Watchdog } from '../timing.ts'
+import { connectTimeoutOf, setLimit, type Timer, Watchdog } from '../timing.ts'
 import { Framer } from './framer.ts'
 import { Socket } from './socket.ts'
 
@@ -68,6 +70,7 @@ interface Terms {
   heartbeatInterval: number | undefined
   /** Whether heartbeats come only as answers to ours. */
   mustAsk: boolean
+  answersHeartbeats: boolean
 }
 
 /** The extension without which a request cannot be sent, if there is one. */
@@ -118,6 +121,9 @@ export class Link {
   #granted = new Map<string, string>()
   /** Characters written since our last heartbeat. */
   #written = 0
+  #lastFrameLength = 0
+  /** Runs from `test` until the next frame. */
+  #testTimer: Timer
   #wroteAt = 0
 
   constructor(options: ClientOptions, owner: LinkOwner) {
@@ -188,6 +194,24 @@ export class Link {
     this.#forget(id)
   }
 
+  /** Asks for a sign of life, and drops the link if none comes soon. Returns false where the server would give none. */
+  test(): boolean {
+    if (!this.#terms?.answersHeartbeats) return false
+    if (this.#testTimer) return true
+    // On a slow link the answer waits behind our calls, or behind the next part of a long message.
+    let ahead = this.#lastFrameLength
+    for (const { request } of Object.values(this.#tickets)) ahead += (request.body?.length ?? 0) + sizeOf(request.files)
+    this.#testTimer = setLimit(PROOF_TIME + ahead / SLOWEST_LINK, () => this.#timeOut())
+    this.#messagesSent++
+    this.#socket.send(HEARTBEAT)
+    return true
+  }
+
+  #endTest(): void {
+    clearTimeout(this.#testTimer)
+    this.#testTimer = undefined
+  }
+
   retire(): void {
     if (this.#state !== 'closed') this.#state = 'retiring'
     this.#closeIfDone()
@@ -207,6 +231,7 @@ export class Link {
     this.#framer.flush()
     this.#state = 'closed'
     this.#watchdog.stop()
+    this.#endTest()
     this.#socket.close()
   }
 
@@ -225,6 +250,7 @@ export class Link {
   #lose(error: RpcError): void {
     this.#state = 'closed'
     this.#watchdog.stop()
+    this.#endTest()
     const unsent = this.#courier.clear().filter((ticket) => ticket?.request.id === undefined)
     for (const ticket of [...Object.values(this.#tickets), ...unsent]) ticket?.receiver.error(error)
     this.#owner.lost(this, error)
@@ -255,6 +281,8 @@ export class Link {
   }
 
   #receive(frame: string | Uint8Array): void {
+    this.#lastFrameLength = frame.length
+    if (this.#testTimer) this.#endTest()
     try {
       this.#framer.receive(frame)
     } catch (cause) {
@@ -323,6 +351,7 @@ export class Link {
       takesCredit: extensions.has('credit'),
       heartbeatInterval: Number(announced ?? extensions.get('heartbeat')) || undefined,
       mustAsk: !announced && extensions.has('heartbeat'),
+      answersHeartbeats: extensions.has('heartbeat') || extensions.has('join'),
     }
     this.#state = 'open'
     if (extensions.has('join')) {

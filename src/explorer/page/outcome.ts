@@ -39,14 +39,18 @@ export function start(draft: Draft, definitions: Definitions, options: ClientOpt
 
   async function run(): Promise<void> {
     const { procedure, transport, body } = draft
-    const { call, close } = connect(draft, { ...options, ...tap(listen) })
+    const { call, client } = connect(draft, { ...options, ...tap(listen) })
     const started = performance.now()
     let count = 0
     const tally = (): void => {
       const events = procedure.stream ? `${count} ${count === 1 ? 'event' : 'events'}, ` : ''
       detail.textContent = `${events}${Math.round(performance.now() - started)} ms over ${transport}`
     }
-    say(procedure.stream ? 'Listening' : 'Waiting', 'stream')
+    say(procedure.stream ? 'Connecting' : 'Waiting', 'stream')
+    const unwatch = client.$onConnection((connection) => {
+      if (connection === 'reconnecting') say('Reconnecting', 'bad')
+      else if (connection === 'open') say(procedure.stream ? 'Listening' : 'Waiting', 'stream')
+    })
 
     let inbound: HTMLFieldSetElement | undefined
 
@@ -84,7 +88,8 @@ export function start(draft: Draft, definitions: Definitions, options: ClientOpt
     } finally {
       if (inbound) inbound.disabled = true
       tally()
-      close()
+      unwatch()
+      client.$close()
     }
   }
 

@@ -1,5 +1,6 @@
 import {
   type CallOptions,
+  type ClientControls,
   type ClientOptions,
   createClient,
   type ProcedureClient,
@@ -47,8 +48,11 @@ export function forbiddenIn(headers: MessageHeaders): string[] {
 }
 
 /** A client for one call of the draft's procedure, by its own HTTP method. */
-export function connect({ procedure, headers }: Draft, options: ClientOptions): { call: AnyProcedure; close(): void } {
+export function connect(
+  { procedure, headers }: Draft,
+  options: ClientOptions,
+): { call: AnyProcedure; client: ClientControls } {
   const client = createClient({ ...options, headers, interceptors: [({ next }) => next({ method: procedure.method })] })
   const call = procedure.name.split('.').reduce<unknown>((node, key) => Reflect.get(node as object, key), client)
-  return { call: call as AnyProcedure, close: client.$close }
+  return { call: call as AnyProcedure, client }
 }
