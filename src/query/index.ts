@@ -1,5 +1,6 @@
 export type { Key } from './keys.ts'
 export { createQueries, queryPlugin } from './queries.ts'
+export { shouldRetry } from './retry.ts'
 export type {
   ErrorOf,
   GroupQueries,
