@@ -3,7 +3,7 @@ import { checkHeader } from '../messages/headers.ts'
 import { revive } from '../messages/hint.ts'
 import { hintsOf } from '../schema/hints/hints.ts'
 import { readExactly } from '../schema/hints/leaves.ts'
-import { alternativesOf, objectsOf } from '../schema/shapes/shape.ts'
+import { alternativesOf, has, objectsOf } from '../schema/shapes/shape.ts'
 import { shapeOf } from '../schema/shapes/shape-of.ts'
 import { isSchema, type Schema, type Verdict } from '../schema/standard.ts'
 import { issuesOf, summarize } from '../schema/validation/issues.ts'
@@ -31,7 +31,7 @@ export function createHeadersReader(schema: Schema): HeadersReader {
   }
   const wanted = fields.map(([key, field]) => {
     checkHeader(key, '')
-    return { key, name: key.toLowerCase(), isList: alternativesOf(field.shape).some(({ kind }) => kind === 'array') }
+    return { key, name: key.toLowerCase(), isList: has(alternativesOf(field.shape), 'array') }
   })
   const validate = validatorOf(schema)
   const hints = hintsOf(shape)

@@ -5,7 +5,7 @@ import { clip, decodeText } from '../../messages/text.ts'
 import type { Limits } from '../../router/limits.ts'
 import type { ProcedureInfo } from '../../router/table.ts'
 import type { Form } from '../../schema/values/form.ts'
-import { parseQuery } from '../../schema/values/query.ts'
+import { append, parseQuery } from '../../schema/values/query.ts'
 import type { RawParams } from '../../schema/values/reader.ts'
 import { readBody, readBytes } from '../../transports/http/body.ts'
 import type { HttpFeature } from '../../transports/http/feature.ts'
@@ -19,11 +19,6 @@ const URL_ENCODED = /^application\/x-www-form-urlencoded/i
 
 /** `curl -d` gives JSON the type of a form. No JSON starts as a form's first field does. */
 const FIRST_FIELD = /^[^\s"[{=][^\s"{=]*=/
-
-function add<Value>(lists: Map<string, Value[]>, key: string, value: Value): void {
-  if (!lists.has(key)) lists.set(key, [])
-  lists.get(key)?.push(value)
-}
 
 function textOf({ type, content }: Part): string | undefined {
   try {
@@ -43,8 +38,8 @@ function fieldsOf(parts: Part[]): Form {
     const mayBeText = filename === undefined || filename === name || /^application\/json/i.test(type)
     const text = mayBeText ? textOf(part) : undefined
     const isPlain = filename === undefined && /^(text\/plain|$)/i.test(type)
-    if (isPlain && text !== undefined) add(form.texts, name, text)
-    else add(form.files, name, { name: filename ?? '', type, content, text })
+    if (isPlain && text !== undefined) append(form.texts, name, text)
+    else append(form.files, name, { name: filename ?? '', type, content, text })
   }
   return form
 }

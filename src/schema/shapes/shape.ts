@@ -96,6 +96,15 @@ export function alternativesOf(shape: Shape, also?: 'all'): Shape[] {
   return [...reached].filter((next) => !isWrapper(next))
 }
 
+/** The shapes that a value of any of `shapes` can have, or be made of. */
+export const flatten = (shapes: Shape[]): Shape[] => shapes.flatMap((shape) => alternativesOf(shape, 'all'))
+
+export const has = (shapes: Shape[], kind: Shape['kind']): boolean => shapes.some((shape) => shape.kind === kind)
+
+/** What the arrays among `shapes` take at an index. */
+export const itemsOf = (shapes: Shape[], at: number): Shape[] =>
+  shapes.flatMap((shape) => (shape.kind === 'array' ? (shape.leading[at] ?? shape.rest ?? []) : []))
+
 /** The objects that a value of `shape` can be, or be made of. */
 export function objectsOf(shape: Shape): ObjectShape[] {
   return alternativesOf(shape, 'all').filter((part) => part.kind === 'object')

@@ -1,7 +1,7 @@
 import { type BytesKind, bytesKindOf, valueFor } from '../../messages/files/attached.ts'
 import { fromBase64 } from '../../messages/files/base64.ts'
 import { isPlain } from '../../messages/json.ts'
-import { alternativesOf, contains, type ObjectShape, type Shape, takesText } from '../shapes/shape.ts'
+import { contains, flatten, itemsOf, type ObjectShape, type Shape, takesText } from '../shapes/shape.ts'
 
 const DATA_URL = /^data:([^,;]*)((?:;[^,;]*)*);base64,/
 
@@ -47,9 +47,9 @@ export function createBytesReader(root: Shape): ((value: unknown) => unknown) | 
   const known = new Map<Shape, boolean>()
   const matters = (shape: Shape): boolean => known.get(shape) ?? !!known.set(shape, holdsBytes(shape)).get(shape)
 
-  function read(given: (Shape | undefined)[], value: unknown): unknown {
-    if (!given.some((shape) => shape && matters(shape))) return value
-    const shapes = given.flatMap((shape) => (shape ? alternativesOf(shape, 'all') : []))
+  function read(given: Shape[], value: unknown): unknown {
+    if (!given.some(matters)) return value
+    const shapes = flatten(given)
     const kind = bytesKindIn(shapes)
     if (typeof value === 'string') {
       return kind && !shapes.some((shape) => takesText(shape, value)) ? fromText(kind, value) : value
@@ -58,14 +58,10 @@ export function createBytesReader(root: Shape): ((value: unknown) => unknown) | 
     const content = kind === 'bytes' && contentOfBuffer(value)
     if (content) return valueFor({ kind }, content)
 
-    if (Array.isArray(value)) {
-      const arrays = shapes.filter((shape) => shape.kind === 'array')
-      const shapesAt = (at: number) => arrays.map(({ leading, rest }) => leading[at] ?? rest)
-      return value.map((item, at) => read(shapesAt(at), item))
-    }
+    if (Array.isArray(value)) return value.map((item, at) => read(itemsOf(shapes, at), item))
     if (!isPlain(value)) return value
     const objects = shapes.filter((shape) => shape.kind === 'object').filter((shape) => fits(shape, value as never))
-    const shapesOf = (key: string) => objects.map(({ fields, rest }) => fields.get(key)?.shape ?? rest)
+    const shapesOf = (key: string) => objects.flatMap(({ fields, rest }) => fields.get(key)?.shape ?? rest ?? [])
     return Object.fromEntries(Object.entries(value).map(([key, field]) => [key, read(shapesOf(key), field)]))
   }
 

@@ -1,8 +1,8 @@
 import { valueFor } from '../../messages/files/attached.ts'
-import { type Field, hasLiteral, type Shape, takesText } from '../shapes/shape.ts'
+import { type Field, flatten, has, hasLiteral, itemsOf, type Shape, takesText } from '../shapes/shape.ts'
 import { emptyValueOf, mayBeEmpty, takesBlank } from './blanks.ts'
 import { bytesKindIn } from './bytes.ts'
-import { flatten, type Gathered, readField, refusal } from './query.ts'
+import { type Gathered, readField, refusal } from './query.ts'
 
 export interface FormFile {
   name: string
@@ -26,11 +26,6 @@ export interface Target {
 
 const TICKED = /^(on|true|yes|1)$/i
 const UNTICKED = /^(off|false|no|0)$/i
-
-export const has = (shapes: Shape[], kind: Shape['kind']): boolean => shapes.some((shape) => shape.kind === kind)
-
-export const itemsOf = (shapes: Shape[], at: number): Shape[] =>
-  shapes.flatMap((shape) => (shape.kind === 'array' ? (shape.leading[at] ?? shape.rest ?? []) : []))
 
 export const withItems = (shapes: Shape[]): Shape[] => [...shapes, ...flatten(itemsOf(shapes, 0))]
 

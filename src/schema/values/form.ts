@@ -1,20 +1,18 @@
 import { RpcError } from '../../messages/error.ts'
 import { formsOf } from '../shapes/forms.ts'
-import { type Field, objectsOf, type Shape } from '../shapes/shape.ts'
+import { type Field, flatten, has, itemsOf, objectsOf, type Shape } from '../shapes/shape.ts'
 import { emptyValueOf, mayBeEmpty } from './blanks.ts'
 import { bytesKindIn } from './bytes.ts'
 import {
   emptyValueFor,
   type FormFile,
   type Given,
-  has,
-  itemsOf,
   type ParseJson,
   readInput,
   type Target,
   withItems,
 } from './form-field.ts'
-import { fieldOf, flatten, gather, membersOf, refusal, shapesByKey, type Texts } from './query.ts'
+import { append, fieldOf, gather, membersOf, refusal, shapesByKey, type Texts } from './query.ts'
 import { checkSpelling } from './spelling.ts'
 
 /** The fields of an HTML form, or of one that a program sends as a browser would. */
@@ -57,10 +55,10 @@ function readWithin(target: Target, inputs: Inputs, { parseJson, levels }: Readi
   return Object.values(readObject(list, inputs, within))
 }
 
-function readObject(root: Shape | undefined, inputs: Inputs, reading: Reading): Record<string, unknown> {
+function readObject(root: Shape, inputs: Inputs, reading: Reading): Record<string, unknown> {
   const textOf = (key: string): Given | undefined => inputs.get(key)?.[0]
-  const objects = root ? objectsOf(root) : []
-  const members = membersOf(root && unionOf(formsOf(root)), textOf)
+  const objects = objectsOf(root)
+  const members = membersOf(unionOf(formsOf(root)), textOf)
   const shapesOf = shapesByKey(root, textOf)
   function targetOf(name: string): Target {
     const fields = members.flatMap(
@@ -78,7 +76,8 @@ function readObject(root: Shape | undefined, inputs: Inputs, reading: Reading): 
     else {
       const inner = `${dotted ?? bracketed}${key.slice(name.length + step.length)}`
       const group: Inputs = nested.get(name) ?? new Map()
-      nested.set(name, group.set(inner, [...(group.get(inner) ?? []), ...given]))
+      nested.set(name, group)
+      for (const item of given) append(group, inner, item)
     }
   }
 
@@ -103,17 +102,17 @@ function readObject(root: Shape | undefined, inputs: Inputs, reading: Reading): 
 }
 
 /** Reads a form's fields as a query's are read, and mends what browsers do to blanks and checkboxes. */
-export function readForm(root: Shape | undefined, form: Form, reading: Reading): unknown {
-  const shapes = root ? flatten([root]) : []
+export function readForm(root: Shape, form: Form, reading: Reading): unknown {
+  const shapes = flatten([root])
   if (!has(shapes, 'object') && bytesKindIn(withItems(shapes))) {
     // The params are a file or a list of them, whatever the form calls its input.
     const files = [...form.files.values()].flat()
     const items = files.length ? files : [...form.texts.values()].flat().filter(Boolean)
-    const fields = [{ shape: root as Shape, optional: false }]
+    const fields = [{ shape: root, optional: false }]
     const target = { name: '', fields, shapes }
     return items.length ? readInput(target, { items, isList: false }, reading.parseJson) : emptyValueFor(target)
   }
-  const inputs: Inputs = new Map(form.texts)
-  for (const [key, files] of form.files) inputs.set(key, [...(inputs.get(key) ?? []), ...files])
+  const inputs: Inputs = new Map()
+  for (const [key, given] of [...form.texts, ...form.files]) for (const item of given) append(inputs, key, item)
   return readObject(root, inputs, reading)
 }

@@ -4,7 +4,7 @@ import { JSON_PARAMS } from '../../messages/names.ts'
 import { clip } from '../../messages/text.ts'
 import { readExactly } from '../hints/leaves.ts'
 import { leafOf } from '../hints/unions.ts'
-import { alternativesOf, type ObjectShape, objectsOf, type Shape, takesText } from '../shapes/shape.ts'
+import { alternativesOf, flatten, has, itemsOf, type ObjectShape, objectsOf, type Shape, takesText } from '../shapes/shape.ts'
 import { invalidParams } from '../validation/issues.ts'
 
 /** Texts by key, as in a query string or a path. */
@@ -20,27 +20,29 @@ export function decodeComponent(text: string): string {
   }
 }
 
+export function append<Item>(lists: Map<string, Item[]>, key: string, item: Item): void {
+  if (!lists.has(key)) lists.set(key, [])
+  lists.get(key)?.push(item)
+}
+
 /** `URLSearchParams` would put U+FFFD for a bad escape. */
 export function parseQuery(query: string): Texts {
   const texts: Texts = new Map()
   for (const pair of query.replaceAll('+', ' ').split('&')) {
     if (!pair) continue
     const [name = '', ...value] = pair.split('=')
-    const key = decodeComponent(name)
-    if (!texts.has(key)) texts.set(key, [])
-    texts.get(key)?.push(decodeComponent(value.join('=')))
+    append(texts, decodeComponent(name), decodeComponent(value.join('=')))
   }
   return texts
 }
 
 /** A text that fits none of the shapes stays text, for the schema to refuse. */
 function readText(shapes: Shape[], text: string): unknown {
-  const has = (kind: Shape['kind']): boolean => shapes.some((shape) => shape.kind === kind)
   const literals = shapes.flatMap((shape) => (shape.kind === 'literal' ? shape.values : []))
   if (text === 'null' && literals.includes(null)) return null
-  if (has('string') || literals.includes(text)) return text
-  if (has('number') && NUMBER.test(text)) return Number(text)
-  if (has('boolean') && /^(true|false)$/.test(text)) return text === 'true'
+  if (has(shapes, 'string') || literals.includes(text)) return text
+  if (has(shapes, 'number') && NUMBER.test(text)) return Number(text)
+  if (has(shapes, 'boolean') && /^(true|false)$/.test(text)) return text === 'true'
   return literals.find((value) => value !== undefined && `${value}` === text) ?? text
 }
 
@@ -52,16 +54,12 @@ function standsFor(shape: Shape, text: string): boolean {
 
 /** One text is a list of one only where nothing else can be meant, or where its key says so. */
 export function readField(shapes: Shape[], texts: string[], isList = texts.length > 1): unknown {
-  const arrays = shapes.filter((shape) => shape.kind === 'array')
   if (!isList) {
     const value = readText(shapes, texts[0] as string)
-    if (!arrays.length || typeof value !== 'string' || shapes.some((shape) => standsFor(shape, value))) return value
+    if (!has(shapes, 'array') || typeof value !== 'string' || shapes.some((shape) => standsFor(shape, value))) return value
   }
-  const itemsAt = (at: number): Shape[] => arrays.flatMap(({ leading, rest }) => leading[at] ?? rest ?? [])
-  return texts.map((text, at) => readText(flatten(itemsAt(at)), text))
+  return texts.map((text, at) => readText(flatten(itemsOf(shapes, at)), text))
 }
-
-export const flatten = (shapes: Shape[]): Shape[] => shapes.flatMap((shape) => alternativesOf(shape, 'all'))
 
 export const refusal = (key: string, message: string): RpcError => invalidParams([{ path: [clip(key, 64)], message }])
 
@@ -97,8 +95,8 @@ export function gather<Item>(objects: ObjectShape[], texts: Map<string, Item[]>)
 }
 
 /** The objects that say what the keys are. In a union, a tag picks them. */
-export function membersOf(root: Shape | undefined, textOf: (key: string) => unknown): ObjectShape[] {
-  const objects = root ? objectsOf(root) : []
+export function membersOf(root: Shape, textOf: (key: string) => unknown): ObjectShape[] {
+  const objects = objectsOf(root)
   const fitting = objects.filter(({ fields }) =>
     [...fields].every(([key, { shape }]) => {
       const text = textOf(key)
@@ -110,9 +108,9 @@ export function membersOf(root: Shape | undefined, textOf: (key: string) => unkn
 }
 
 /** The shapes that the value of a key can have. */
-export function shapesByKey(root: Shape | undefined, textOf: (key: string) => unknown): (key: string) => Shape[] {
+export function shapesByKey(root: Shape, textOf: (key: string) => unknown): (key: string) => Shape[] {
   const members = membersOf(root, textOf)
-  const isIntersection = !!root && alternativesOf(root).some(({ kind }) => kind === 'all')
+  const isIntersection = has(alternativesOf(root), 'all')
   return (key) => {
     // There a key must also fit the part that declares it, whatever the others let pass.
     const isDeclared = isIntersection && members.some(({ fields }) => fields.has(key))
@@ -121,9 +119,9 @@ export function shapesByKey(root: Shape | undefined, textOf: (key: string) => un
 }
 
 /** Reads each text as the type that `root` gives its key. Dates and bigints stay strings, as they are in JSON. */
-export function readTexts(root: Shape | undefined, texts: Texts): Record<string, unknown> {
+export function readTexts(root: Shape, texts: Texts): Record<string, unknown> {
   const shapesOf = shapesByKey(root, (key) => texts.get(key)?.[0])
-  const gathered = [...gather(root ? objectsOf(root) : [], texts)]
+  const gathered = [...gather(objectsOf(root), texts)]
   return Object.fromEntries(gathered.map(([key, { items, isList }]) => [key, readField(shapesOf(key), items, isList)]))
 }
 
@@ -147,8 +145,8 @@ export function readLate(shape: Shape, value: unknown): unknown {
 }
 
 /** Keys beside `$json` are not read, so one for a declared field must say the same, as those that a client writes do. */
-export function checkBeside(root: Shape | undefined, texts: Texts, json: unknown): void {
-  const objects = root ? objectsOf(root) : []
+export function checkBeside(root: Shape, texts: Texts, json: unknown): void {
+  const objects = objectsOf(root)
   for (const [key, values] of texts) {
     if (key === JSON_PARAMS && values.length > 1) throw refusal(key, 'It is given more than once')
     const name = key === JSON_PARAMS ? undefined : fieldOf(objects, key)

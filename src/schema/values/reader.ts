@@ -39,6 +39,13 @@ export type Reader = (raw: RawParams, maxDepth: number) => unknown
 
 const LARGE = 16_384
 
+/** Stands in where a library does not tell a schema's structure. */
+const UNTOLD: Shape = { kind: 'any' }
+
+/** Whether params may be given more keys from elsewhere. */
+const takesKeys = (json: unknown): json is object | undefined =>
+  json === undefined || (typeof json === 'object' && !Array.isArray(json))
+
 /** Counts up to a little past `most`. */
 function countOf(char: string, text: string, most: number): number {
   let count = 0
@@ -93,57 +100,48 @@ function withFiles(json: unknown, files: Attached[]): unknown {
 
 export function createReader(schema: Schema): Reader {
   const validate = validatorOf(schema)
-  const shape = shapeOf(schema, 'unprocessed')
-  const hints = shape && hintsOf(shape)
+  const shape = shapeOf(schema, 'unprocessed') ?? UNTOLD
+  const hints = hintsOf(shape)
   const read = hints && readerOfLeaves(shape)
-  const readBytes = shape && createBytesReader(shape)
-  const objects = shape ? objectsOf(shape) : []
+  const readBytes = createBytesReader(shape)
+  const objects = objectsOf(shape)
   const mayBeAbsent =
-    !!shape && (hasLiteral(shape, undefined) || (schema as { _zod?: { optin?: string } })._zod?.optin !== undefined)
-  const absent = (): unknown => (mayBeAbsent || (shape && !objects.length) ? undefined : {})
+    shape !== UNTOLD &&
+    (!objects.length || hasLiteral(shape, undefined) || (isZod(schema) && schema._zod.optin !== undefined))
   /** The params as callers are told of them, which is what lies behind a `z.preprocess`. */
-  const described = (): Shape | undefined => (isZod(schema) ? fromZod.input(schema) : shape)
+  const described = (): Shape => (isZod(schema) ? fromZod.input(schema) : shape)
 
-  function fromQuery(texts: Texts, maxDepth: number, path: RawParams['path'] = {}): unknown {
+  /** The texts that give params: those of a form, of a query, or of one beside a form or `json`. */
+  function textsOf({ form, query, beside, path }: RawParams, json: unknown): Texts | undefined {
+    const own = form?.texts ?? (query === undefined ? undefined : parseQuery(query))
+    if (!beside || shape === UNTOLD || json === null || !takesKeys(json)) return own
+    const keys = form ? [...form.texts.keys(), ...form.files.keys()] : Object.keys(json ?? {})
+    const added = textsBeside(objectsOf(described()), beside, keys, Object.keys(path ?? {}))
+    return added.size ? new Map([...added, ...(own ?? [])]) : own
+  }
+
+  /** `json` is what the body gave, if it is no form. */
+  function withTexts({ form, path = {} }: RawParams, json: unknown, texts: Texts, maxDepth: number): unknown {
+    const files = form?.files ?? new Map()
     const whole = texts.get(JSON_PARAMS)
     if (whole) {
-      const json = parseJson(whole[0], maxDepth)
-      checkBeside(described(), texts, json)
-      return json
+      if (files.size) throw refusal(JSON_PARAMS, 'It cannot stand beside a file. Give each param a field of its own')
+      const params = parseJson(whole[0], maxDepth)
+      checkBeside(described(), texts, params)
+      return params
     }
-    if (!texts.size && absent() === undefined) return undefined
-    checkSpelling(objects, texts, Object.keys(path))
-    return { ...emptyArraysOf(objects), ...readTexts(shape, texts) }
-  }
-
-  function besideOf({ beside, path }: RawParams, keys: string[]): Texts {
-    const root = beside ? described() : undefined
-    return root ? textsBeside(objectsOf(root), beside as string, keys, Object.keys(path ?? {})) : new Map()
-  }
-
-  function fromForm(raw: RawParams, { texts: own, files }: Form, maxDepth: number): unknown {
-    const texts = new Map([...besideOf(raw, [...own.keys(), ...files.keys()]), ...own])
-    if (!texts.size && !files.size && absent() === undefined) return undefined
-    const reading = {
-      parseJson: (text: string) => parseJson(text, maxDepth),
-      levels: maxDepth - 1,
-      inPath: Object.keys(raw.path ?? {}),
+    if (!texts.size && !files.size && mayBeAbsent) return undefined
+    const inPath = Object.keys(path)
+    if (form) {
+      const reading = { parseJson: (text: string) => parseJson(text, maxDepth), levels: maxDepth - 1, inPath }
+      return readForm(shape, { texts, files }, reading)
     }
-    if (!texts.has(JSON_PARAMS)) return readForm(shape, { texts, files }, reading)
-    if (files.size) throw refusal(JSON_PARAMS, 'It cannot stand beside a file. Give each param a field of its own')
-    return fromQuery(texts, maxDepth)
-  }
-
-  /** Gives back the same value where the query adds nothing. */
-  function withBeside(raw: RawParams, json: unknown, maxDepth: number): unknown {
-    if (json !== undefined && (typeof json !== 'object' || !json || Array.isArray(json))) return json
-    const texts = besideOf(raw, Object.keys(json ?? {}))
-    if (!texts.size) return json
-    return json && !texts.has(JSON_PARAMS) ? { ...json, ...readTexts(shape, texts) } : fromQuery(texts, maxDepth)
+    if (!json) checkSpelling(objects, texts, inPath)
+    return { ...(json ?? emptyArraysOf(objects)), ...readTexts(shape, texts) }
   }
 
   function withPath(json: unknown, path: Record<string, string>): unknown {
-    if (json !== undefined && (typeof json !== 'object' || Array.isArray(json))) return json
+    if (!takesKeys(json)) return json
     return {
       ...json,
       ...readTexts(shape, new Map(Object.entries(path).map(([key, text]) => [key, [decodeComponent(text)]]))),
@@ -175,14 +173,14 @@ export function createReader(schema: Schema): Reader {
   }
 
   return (raw, maxDepth) => {
-    const { body, files, form, query, beside, path } = raw
-    const texts = query === undefined ? undefined : parseQuery(query)
-    const given = texts ? fromQuery(texts, maxDepth, path) : parseJson(body, maxDepth)
-    let json = form ? fromForm(raw, form, maxDepth) : beside ? withBeside(raw, given, maxDepth) : given
-    const isText = form ? !form.texts.has(JSON_PARAMS) : json !== given || (!!texts && !texts.has(JSON_PARAMS))
+    const { body, files, form, query, path } = raw
+    let json = form || query !== undefined ? undefined : parseJson(body, maxDepth)
+    const texts = textsOf(raw, json)
+    if (texts) json = withTexts(raw, json, texts, maxDepth)
+    const isText = !!texts && !texts.has(JSON_PARAMS)
     const hasPathKeys = !!path && Object.keys(path).length > 0
     if (hasPathKeys) json = withPath(json, path)
-    if (json === undefined) json = absent()
+    if (json === undefined && !mayBeAbsent) json = {}
     if (hints) json = revive(json, hints, read)
     if (files) json = withFiles(json, files)
     if (readBytes) json = readBytes(json)

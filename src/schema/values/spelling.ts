@@ -1,6 +1,6 @@
 import { JSON_PARAMS } from '../../messages/names.ts'
 import { clip } from '../../messages/text.ts'
-import { alternativesOf, type ObjectShape } from '../shapes/shape.ts'
+import { alternativesOf, has, type ObjectShape } from '../shapes/shape.ts'
 import { fieldOf, refusal } from './query.ts'
 
 /** Under such a key, other frameworks put all the params. */
@@ -11,7 +11,7 @@ const bare = (key: string): string => key.replace(/^amp;|%[\da-f]{2}|[^\p{L}\p{N
 
 function namesByBare(objects: ObjectShape[]): Map<string, string> {
   const fields = objects.flatMap((object) => [...object.fields])
-  const lists = fields.filter(([, { shape }]) => alternativesOf(shape).some(({ kind }) => kind === 'array'))
+  const lists = fields.filter(([, { shape }]) => has(alternativesOf(shape), 'array'))
   return new Map([
     ...lists.map(([name]) => [bare(name).replace(/s$/, ''), name] as const),
     ...fields.map(([name]) => [bare(name), name] as const),
