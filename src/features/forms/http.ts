@@ -1,6 +1,8 @@
 import type { HonoRequest } from 'hono'
 import { RpcError } from '../../messages/error.ts'
-import { fromForm, MANIFEST_FIELD } from '../../messages/files/form.ts'
+import { readManifest } from '../../messages/files/attached.ts'
+import { CONTENTS_FIELD, MANIFEST_FIELD } from '../../messages/files/form.ts'
+import { JSON_PARAMS } from '../../messages/names.ts'
 import { clip, decodeText } from '../../messages/text.ts'
 import type { Limits } from '../../router/limits.ts'
 import type { ProcedureInfo } from '../../router/table.ts'
@@ -45,20 +47,23 @@ function fieldsOf(parts: Part[]): Form {
 }
 
 /** The form of our own client, which has its JSON, its manifest and its bytes in a part each. */
-function readOwnForm(parts: Part[]): Promise<RawParams> {
-  const data = new FormData()
-  for (const { name, filename, content } of parts) {
-    data.append(name, filename === undefined ? decodeText(content) : new Blob([content as BlobPart]))
+function readOwnForm({ texts, files }: Form): RawParams {
+  const body = texts.get(JSON_PARAMS)?.[0]
+  const manifest = texts.get(MANIFEST_FIELD)?.[0]
+  const contents = files.get(CONTENTS_FIELD)?.[0]
+  if (body === undefined || manifest === undefined || !contents) {
+    throw new TypeError(`it lacks ${JSON_PARAMS}, ${MANIFEST_FIELD} or ${CONTENTS_FIELD}`)
   }
-  return fromForm(data)
+  return { body, files: readManifest(manifest, contents.content) }
 }
 
-async function readFormData(bytes: Uint8Array, type: string): Promise<RawParams> {
+function readFormData(bytes: Uint8Array, type: string): RawParams {
   const boundary = parametersOf(type).get('boundary') || boundaryAtStart(bytes)
   if (!boundary) return { body: decodeText(bytes) }
   try {
     const parts = readMultipart(bytes, boundary)
-    return parts.some(({ name }) => name === MANIFEST_FIELD) ? await readOwnForm(parts) : { form: fieldsOf(parts) }
+    const form = fieldsOf(parts)
+    return parts.some(({ name }) => name === MANIFEST_FIELD) ? readOwnForm(form) : { form }
   } catch (error) {
     throw new RpcError(400, `The form cannot be read: ${clip((error as Error).message)}`)
   }

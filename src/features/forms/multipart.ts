@@ -1,4 +1,5 @@
 // The platforms' own `formData()` reads only what browsers write, and garbles a binary part that has no file name.
+import { fromBase64 } from '../../messages/files/base64.ts'
 
 export interface Part {
   name: string
@@ -8,7 +9,9 @@ export interface Part {
   content: Uint8Array
 }
 
-const [CR, LF, DASH] = [13, 10, 45]
+const CR = 13
+const LF = 10
+const DASH = 45
 const MAX_HEAD_BYTES = 16_384
 
 /** Browsers leave a backslash as it is, so one before the closing quote is no escape. */
@@ -37,7 +40,7 @@ export function nameIn(parameters: Map<string, string>, key: 'name' | 'filename'
   const word = /^=\?utf-8\?b\?([\w+/=]*)\?=$/i.exec(name ?? '')?.[1]
   try {
     if (escaped) return new TextDecoder(charset).decode(bytesOf(unescapeHex(escaped, /%([\da-f]{2})/gi)))
-    if (word) return new TextDecoder().decode(bytesOf(atob(word)))
+    if (word) return new TextDecoder().decode(fromBase64(word))
   } catch {
     // The charset is unknown, or the name only looked like base64. The plain name stands.
   }
@@ -70,7 +73,7 @@ function textOfHead(bytes: Uint8Array): string {
 
 function decodeContent(content: Uint8Array, encoding: string): Uint8Array {
   if (/^(|7bit|8bit|binary)$/i.test(encoding)) return content
-  if (/^base64$/i.test(encoding)) return bytesOf(atob(latin1(content)))
+  if (/^base64$/i.test(encoding)) return fromBase64(latin1(content))
   throw new TypeError(`a part has the content-transfer-encoding ${encoding}`)
 }
 

@@ -5,7 +5,7 @@ import type { WithFiles } from './detach.ts'
 
 export const MULTIPART = 'multipart/form-data'
 export const MANIFEST_FIELD = '$files'
-const CONTENTS_FIELD = '$bytes'
+export const CONTENTS_FIELD = '$bytes'
 
 export function toForm(body: string | undefined, files: readonly Attached[]): FormData {
   const form = new FormData()
