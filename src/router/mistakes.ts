@@ -1,5 +1,4 @@
 // What TypeScript would have refused, for those who write JavaScript.
-import { isSchema } from '../schema/standard.ts'
 import type { Definition } from './procedure.ts'
 
 /** A procedure as the builder makes it. */
@@ -40,7 +39,11 @@ const ADVICE = new Map([
   ['middleware', 'add it with rpc.use()'],
 ])
 
-function warnOfMistakes(name: string, { '~definition': { stream, handler }, '~options': options = {} }: Built): void {
+/** Warns of mistakes with which a table still starts. */
+export function warnOfMistakes(
+  name: string,
+  { '~definition': { stream, handler }, '~options': options = {} }: Built,
+): void {
   const warn = (text: string): void => console.warn(`edgemux: Procedure "${name}": ${text}`)
   for (const [key, value] of Object.entries(options)) {
     if (value === undefined || Object.hasOwn(OPTIONS, key)) continue
@@ -48,18 +51,5 @@ function warnOfMistakes(name: string, { '~definition': { stream, handler }, '~op
   }
   if (!stream && Object.prototype.toString.call(handler) === '[object AsyncGeneratorFunction]') {
     warn('its handler gives events: make it with rpc.stream()')
-  }
-}
-
-/** Throws for a router within a table, and warns of mistakes with which a table still starts. */
-export function checkForMistakes(table: object, prefix = ''): void {
-  for (const [key, node] of Object.entries(table)) {
-    const name = prefix + key
-    if (typeof node !== 'object' || !node || isSchema(node)) continue
-    if ('~failureOf' in node) {
-      throw new TypeError(`"${name}" is a router, and routers do not nest: put its object of procedures there instead`)
-    }
-    if ('~definition' in node) warnOfMistakes(name, node)
-    else checkForMistakes(node, `${name}.`)
   }
 }

@@ -7,7 +7,7 @@ import { FILES } from '../messages/headers.ts'
 import type { Message } from '../messages/message.ts'
 import { type ResultWriter, toHeader, type Written } from '../schema/values/writer.ts'
 import type { Caller } from './adapter.ts'
-import { hasId, type ParsedEvent, SharedEvent } from './events.ts'
+import { hasId, type SharedEvent, type WithId } from './events.ts'
 
 /** A result or an event, written for its caller: JSON text, or the members of a reply that has more than text. */
 export type ReplyBody = Written | Pick<Message, 'body' | 'files' | 'headers' | 'raw'>
@@ -38,17 +38,16 @@ export function writeReplyBody(
 
 /** As `writeReplyBody`, for what a stream's source gave. An error there is one that was meant to be thrown. */
 export function writeEvent(writer: ResultWriter, given: unknown, caller: FileCaller): ReplyBody | Promise<ReplyBody> {
-  const shared = given instanceof SharedEvent ? given.written : undefined
-  const known = shared?.get(writer)
+  const marked = hasId(given) ? (given as WithId & Partial<Pick<SharedEvent, 'json' | 'written'>>) : undefined
+  const known = marked?.written?.get(writer)
   if (known !== undefined) return known
-  const event = hasId(given) ? given.event : given
+  const event = marked ? marked.event : given
   if (isError(event)) throw event
   const body = writeReplyBody(writer, event, caller)
   if (typeof body !== 'string') return body
   // Most come out as they went in. Then the streams that wait for slow readers need no copy each.
-  const json = hasId(given) ? (given as Partial<ParsedEvent>).json : undefined
-  const text = body === json ? json : body
-  shared?.set(writer, text)
+  const text = body === marked?.json ? marked.json : body
+  marked?.written?.set(writer, text)
   return text
 }
 

@@ -10,7 +10,6 @@ import { Entries, type Entry } from './entries.ts'
 import { type ErrorSite, type Failure, failureOf, reporterOf } from './failure.ts'
 import { failureReply } from './failure-reply.ts'
 import { type Limits, limitsOf, overLimit } from './limits.ts'
-import { checkForMistakes } from './mistakes.ts'
 import { run } from './pipeline.ts'
 import type { App, Middleware, Table } from './procedure.ts'
 import { type ProcedureInfo, rowsOf } from './table.ts'
@@ -104,7 +103,6 @@ export function createBaseRouter(
     throw new TypeError('heartbeatInterval must be a whole number of milliseconds, or 0 for none')
   }
   const limits = limitsOf(options.limits)
-  checkForMistakes(table)
   const rows = rowsOf(table, {
     transport: options.defaultTransport ?? ['http', 'ws'],
     middleware: options.middleware ?? [],

@@ -3,6 +3,7 @@ import { KEYWORD } from '../messages/parse.ts'
 import { isSchema } from '../schema/standard.ts'
 import type { FeatureOf } from './feature.ts'
 import { checkStatus, must } from './http-options.ts'
+import { type Built, warnOfMistakes } from './mistakes.ts'
 import type { Definition, ErrorSchemas, Meta, Method, Middleware, Table } from './procedure.ts'
 
 /** One row of `router.procedures`: a procedure's options, with the defaults filled in. */
@@ -41,7 +42,12 @@ function flatten(table: Table, prefix = ''): [string, Definition][] {
     if (typeof node !== 'object' || !node || isSchema(node) || typeof (node as Table).handler === 'function') {
       throw new TypeError(`Procedure "${name}": make it with rpc.procedure() or rpc.stream()`)
     }
-    return '~definition' in node ? [[name, node['~definition'] as Definition]] : flatten(node, `${name}.`)
+    if ('~failureOf' in node) {
+      throw new TypeError(`"${name}" is a router, and routers do not nest: put its object of procedures there instead`)
+    }
+    if (!('~definition' in node)) return flatten(node, `${name}.`)
+    warnOfMistakes(name, node as Built)
+    return [[name, node['~definition'] as Definition]]
   })
 }
 

@@ -4,7 +4,16 @@ import { JSON_PARAMS } from '../../messages/names.ts'
 import { clip } from '../../messages/text.ts'
 import { readExactly } from '../hints/leaves.ts'
 import { leafOf } from '../hints/unions.ts'
-import { alternativesOf, flatten, has, itemsOf, type ObjectShape, objectsOf, type Shape, takesText } from '../shapes/shape.ts'
+import {
+  alternativesOf,
+  flatten,
+  has,
+  itemsOf,
+  type ObjectShape,
+  objectsOf,
+  type Shape,
+  takesText,
+} from '../shapes/shape.ts'
 import { invalidParams } from '../validation/issues.ts'
 
 /** Texts by key, as in a query string or a path. */
@@ -56,7 +65,8 @@ function standsFor(shape: Shape, text: string): boolean {
 export function readField(shapes: Shape[], texts: string[], isList = texts.length > 1): unknown {
   if (!isList) {
     const value = readText(shapes, texts[0] as string)
-    if (!has(shapes, 'array') || typeof value !== 'string' || shapes.some((shape) => standsFor(shape, value))) return value
+    if (!has(shapes, 'array') || typeof value !== 'string' || shapes.some((shape) => standsFor(shape, value)))
+      return value
   }
   return texts.map((text, at) => readText(flatten(itemsOf(shapes, at)), text))
 }
