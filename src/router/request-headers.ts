@@ -1,4 +1,3 @@
-import { RpcError } from '../messages/error.ts'
 import { checkHeader } from '../messages/headers.ts'
 import { revive } from '../messages/hint.ts'
 import { hintsOf } from '../schema/hints/hints.ts'
@@ -6,7 +5,7 @@ import { readExactly } from '../schema/hints/leaves.ts'
 import { alternativesOf, has, objectsOf } from '../schema/shapes/shape.ts'
 import { shapeOf } from '../schema/shapes/shape-of.ts'
 import { isSchema, type Schema, type Verdict } from '../schema/standard.ts'
-import { issuesOf, summarize } from '../schema/validation/issues.ts'
+import { invalid, issuesOf } from '../schema/validation/issues.ts'
 import { validatorOf } from '../schema/validation/validator.ts'
 import { readTexts, type Texts } from '../schema/values/query.ts'
 
@@ -14,9 +13,8 @@ import { readTexts, type Texts } from '../schema/values/query.ts'
 export type HeadersReader = (call: { header(name: string): string | undefined }) => unknown
 
 function accept(verdict: Verdict): unknown {
-  if (!verdict.issues) return verdict.value
-  const issues = issuesOf(verdict.issues)
-  throw new RpcError(400, `Invalid headers: ${summarize(issues)}`, { issues })
+  if (verdict.issues) throw invalid('headers', issuesOf(verdict.issues))
+  return verdict.value
 }
 
 const itemsOf = (list: string): string[] => list.split(',').flatMap((item) => item.trim() || [])

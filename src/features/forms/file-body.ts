@@ -2,6 +2,7 @@ import type { HonoRequest } from 'hono'
 import { decodeText } from '../../messages/text.ts'
 import type { Limits } from '../../router/limits.ts'
 import type { ProcedureInfo } from '../../router/table.ts'
+import { remembered } from '../../schema/remembered.ts'
 import { flatten, objectsOf, type Shape } from '../../schema/shapes/shape.ts'
 import { shapeOf } from '../../schema/shapes/shape-of.ts'
 import { bytesKindIn } from '../../schema/values/bytes.ts'
@@ -34,7 +35,7 @@ function findPlace({ params }: ProcedureInfo): Place | undefined {
   return key !== undefined && other === undefined ? { key, isAll: false } : undefined
 }
 
-const places = /* @__PURE__ */ new WeakMap<ProcedureInfo, Place | undefined>()
+const placeOf = /* @__PURE__ */ remembered(findPlace)
 
 function looksLikeJson(content: Uint8Array, charset: string | undefined): boolean {
   try {
@@ -55,8 +56,7 @@ export function readFileBody(
 ): Promise<RawParams> | undefined {
   const label = request.header('content-type') ?? ''
   if (JSON_TYPE.test(label)) return undefined
-  if (!places.has(procedure)) places.set(procedure, findPlace(procedure))
-  const place = places.get(procedure)
+  const place = placeOf(procedure)
   if (!place) return undefined
   const name = nameIn(parametersOf(request.header('content-disposition') ?? ''), 'filename')
   const mayBeJson = name === undefined && SIMPLE.test(label)

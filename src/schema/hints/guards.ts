@@ -67,7 +67,9 @@ const recurs = (shape: Shape): boolean => childrenOf(shape).some((child) => cont
 const overlaps = (member: Shape, other: Shape): boolean =>
   (holds(member, 'bigint') && holds(other, 'number')) || (recurs(member) && recurs(other))
 
-const distinct = (guards: Guard[]): Guard[] => [...new Map(guards.map((one) => [JSON.stringify(one), one])).values()]
+export const distinct = <Data>(list: Data[]): Data[] => [
+  ...new Map(list.map((one) => [JSON.stringify(one), one])).values(),
+]
 
 /** `undefined` where nothing tells `member` from another whose strings its hint would change. */
 export function guardingOf(member: Shape, members: Shape[]): Guarding | undefined {

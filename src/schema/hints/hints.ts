@@ -1,11 +1,11 @@
 import type { Hint, Leaf } from '../../messages/hint.ts'
 import { alternativesOf, childrenOf, contains, type Shape } from '../shapes/shape.ts'
-import { guardingOf } from './guards.ts'
+import { distinct, guardingOf } from './guards.ts'
 import { leafOf } from './unions.ts'
 
 function each(hints: Hint[]): Hint {
-  const distinct = [...new Map(hints.filter(Boolean).map((hint) => [JSON.stringify(hint), hint])).values()]
-  return distinct.length > 1 ? ['each', distinct] : (distinct[0] ?? 0)
+  const kept = distinct(hints.filter(Boolean))
+  return kept.length > 1 ? ['each', kept] : (kept[0] ?? 0)
 }
 
 function guarded(hint: Hint, member: Shape, members: Shape[], path: string): Hint {

@@ -1,4 +1,5 @@
 import type { BytesKind } from '../../messages/files/attached.ts'
+import { remembered } from '../remembered.ts'
 
 /** Which end of a schema is meant: params travel as its input, responses as its output. */
 export type Side = 'input' | 'output'
@@ -58,17 +59,15 @@ export function childrenOf(shape: Shape): Shape[] {
   }
 }
 
-const reach = /* @__PURE__ */ new WeakMap<Shape, Shape[]>()
-
-/** A shape and all that are within it. It is remembered, as a start-up asks many times, so the shape must be whole. */
-export function reachedFrom(shape: Shape): Shape[] {
-  const known = reach.get(shape)
-  if (known) return known
+/** A shape, and all that are reached from it by opening those that pass `opens`. */
+function spread(shape: Shape, opens: (shape: Shape) => boolean): Shape[] {
   const reached = new Set([shape])
-  for (const next of reached) for (const child of childrenOf(next)) reached.add(child)
-  reach.set(shape, [...reached])
+  for (const next of reached) if (opens(next)) for (const child of childrenOf(next)) reached.add(child)
   return [...reached]
 }
+
+/** A shape and all that are within it. It is remembered, as a start-up asks many times, so the shape must be whole. */
+export const reachedFrom = /* @__PURE__ */ remembered((shape: Shape) => spread(shape, () => true))
 
 /** Whether `shape` or anything within it passes `test`. */
 export const contains = (shape: Shape, test: (shape: Shape) => unknown): boolean => reachedFrom(shape).some(test)
@@ -90,10 +89,8 @@ export function findIn(root: Shape, test: (shape: Shape) => unknown): [shape: Sh
 
 /** The shapes that a value itself can have, seen through unions, aliases and the kinds in `also`. */
 export function alternativesOf(shape: Shape, also?: 'all'): Shape[] {
-  const reached = new Set([shape])
   const isWrapper = ({ kind }: Shape): boolean => kind === 'union' || kind === 'alias' || kind === also
-  for (const next of reached) if (isWrapper(next)) for (const child of childrenOf(next)) reached.add(child)
-  return [...reached].filter((next) => !isWrapper(next))
+  return spread(shape, isWrapper).filter((next) => !isWrapper(next))
 }
 
 /** The shapes that a value of any of `shapes` can have, or be made of. */

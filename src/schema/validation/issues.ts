@@ -44,12 +44,14 @@ function distanceOf(issues: LibraryIssue[]): number {
   return issues.reduce((sum, issue) => sum + (issue.message === SKIPPED ? 0 : weightOf(issue)), 0)
 }
 
+export const keysOf = ({ path }: SchemaIssue): PropertyKey[] =>
+  Array.from(path ?? [], (step) => (typeof step === 'object' ? step.key : step))
+
 function collect(issues: readonly LibraryIssue[], prefix: Issue['path'], found: FoundIssue[]): void {
   for (let at = 0; at < issues.length && found.length < MAX_ISSUES; at++) {
     const issue = issues[at] as LibraryIssue
     if (issue.message === SKIPPED) continue
-    const keys = Array.from(issue.path ?? [], (step) => (typeof step === 'object' ? step.key : step))
-    const path = [...prefix, ...keys.map((key) => (typeof key === 'number' ? key : clip(String(key), 64)))]
+    const path = [...prefix, ...keysOf(issue).map((key) => (typeof key === 'number' ? key : clip(String(key), 64)))]
     const members = membersOf(issue).filter((member) => member.length)
     const least = Math.min(...members.map(distanceOf))
     const message = clip(issue.message)
@@ -74,5 +76,5 @@ export function summarize(issues: Issue[]): string {
   return issues.map(({ path, message }) => (path.length ? `${clip(path.join('.'))}: ${message}` : message)).join('; ')
 }
 
-export const invalidParams = (issues: Issue[]): RpcError =>
-  new RpcError(400, `Invalid params: ${summarize(issues)}`, { issues })
+export const invalid = (what: 'params' | 'headers', issues: Issue[]): RpcError =>
+  new RpcError(400, `Invalid ${what}: ${summarize(issues)}`, { issues })

@@ -2,6 +2,7 @@
 import { reachedFrom } from '../shapes/shape.ts'
 import { shapeOf } from '../shapes/shape-of.ts'
 import type { Schema, SchemaIssue, Verdict } from '../standard.ts'
+import { keysOf } from './issues.ts'
 
 type Key = string | number
 type Node = Record<Key, unknown>
@@ -77,11 +78,8 @@ function* piecesOf(node: Node, declared: Set<string>): Generator<Piece> {
 
 /** The keys that any object of a schema has, as far as its library tells. */
 function declaredKeysOf(schema: Schema): Set<string> {
-  const keys = new Set<string>()
   const shape = shapeOf(schema, 'input')
-  for (const part of shape ? reachedFrom(shape) : [])
-    if (part.kind === 'object') for (const key of part.fields.keys()) keys.add(key)
-  return keys
+  return new Set(shape && reachedFrom(shape).flatMap((part) => (part.kind === 'object' ? [...part.fields.keys()] : [])))
 }
 
 /** The first issue within a value's pieces, if there are too many to validate it whole. */
@@ -91,9 +89,7 @@ async function findFaults(schema: Schema, value: Node): Promise<SchemaIssue[] | 
     // A check across parts may throw for a piece, which says nothing of the whole.
     const verdict = await (async () => schema['~standard'].validate(piece.value))().catch(() => undefined)
     for (const issue of verdict?.issues ?? []) {
-      const path = piece.locate(
-        Array.from(issue.path ?? [], (step) => (typeof step === 'object' ? step.key : step) as Key),
-      )
+      const path = piece.locate(keysOf(issue) as Key[])
       if (path && faults.push({ message: issue.message, path }) > FAULTS) return faults.slice(0, 1)
     }
   }

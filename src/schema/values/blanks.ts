@@ -1,4 +1,5 @@
 // A form cannot leave out a text input, and cannot say that a box is not ticked. The schema says what each means.
+import { remembered } from '../remembered.ts'
 import { isZod } from '../shapes/from-zod.ts'
 import { alternativesOf, type Field, hasLiteral, type Shape, takesText } from '../shapes/shape.ts'
 import type { Schema } from '../standard.ts'
@@ -20,17 +21,12 @@ function allowsBlank({ source }: Shape): boolean {
   return !minLength && !format && new RegExp(pattern ?? '').test('')
 }
 
-const known = /* @__PURE__ */ new WeakMap<Shape, boolean>()
-
 /** Whether the empty string is a value of a shape. It is remembered, so the app's own checks are asked only once. */
-export function takesBlank(shape: Shape): boolean {
-  if (!known.has(shape)) {
-    const { source } = shape
-    const texts = alternativesOf(shape, 'all').filter((one) => takesText(one, ''))
-    known.set(shape, !!texts.length && (source && isZod(source) ? passesBlank(source) : texts.some(allowsBlank)))
-  }
-  return !!known.get(shape)
-}
+export const takesBlank = /* @__PURE__ */ remembered((shape: Shape): boolean => {
+  const { source } = shape
+  const texts = alternativesOf(shape, 'all').filter((one) => takesText(one, ''))
+  return !!texts.length && (source && isZod(source) ? passesBlank(source) : texts.some(allowsBlank))
+})
 
 export const mayBeEmpty = ({ shape, optional }: Field): boolean => optional || hasLiteral(shape, null)
 

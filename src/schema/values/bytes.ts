@@ -1,13 +1,14 @@
 import { type BytesKind, bytesKindOf, valueFor } from '../../messages/files/attached.ts'
 import { fromBase64 } from '../../messages/files/base64.ts'
 import { isPlain } from '../../messages/json.ts'
+import { remembered } from '../remembered.ts'
 import { contains, flatten, itemsOf, type ObjectShape, type Shape, takesText } from '../shapes/shape.ts'
 
 const DATA_URL = /^data:([^,;]*)((?:;[^,;]*)*);base64,/
 
 const isBytes = ({ kind }: Shape): boolean => kind === 'bytes'
 
-export const holdsBytes = (shape: Shape): boolean => contains(shape, isBytes)
+export const holdsBytes = /* @__PURE__ */ remembered((shape: Shape) => contains(shape, isBytes))
 
 /** The kind of bytes that one of the shapes takes, if any does. */
 export const bytesKindIn = (shapes: Shape[]): BytesKind | undefined =>
@@ -44,11 +45,8 @@ const fits = ({ fields }: ObjectShape, value: Record<string, unknown>): boolean 
  * stays text wherever the shape takes that too. The value itself is not changed.
  */
 export function createBytesReader(root: Shape): ((value: unknown) => unknown) | undefined {
-  const known = new Map<Shape, boolean>()
-  const matters = (shape: Shape): boolean => known.get(shape) ?? !!known.set(shape, holdsBytes(shape)).get(shape)
-
   function read(given: Shape[], value: unknown): unknown {
-    if (!given.some(matters)) return value
+    if (!given.some(holdsBytes)) return value
     const shapes = flatten(given)
     const kind = bytesKindIn(shapes)
     if (typeof value === 'string') {
@@ -65,5 +63,5 @@ export function createBytesReader(root: Shape): ((value: unknown) => unknown) | 
     return Object.fromEntries(Object.entries(value).map(([key, field]) => [key, read(shapesOf(key), field)]))
   }
 
-  return matters(root) ? (value) => read([root], value) : undefined
+  return holdsBytes(root) ? (value) => read([root], value) : undefined
 }

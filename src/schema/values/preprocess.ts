@@ -3,6 +3,7 @@ import { revive } from '../../messages/hint.ts'
 import { copyOf } from '../hints/copy.ts'
 import { hintsOf } from '../hints/hints.ts'
 import { readerOfLeaves } from '../hints/leaves.ts'
+import { remembered } from '../remembered.ts'
 import { fromZod } from '../shapes/from-zod.ts'
 import { readLate } from './query.ts'
 
@@ -24,14 +25,8 @@ function createRestore(schema: $ZodType): Restore {
   }
 }
 
-const restores = /* @__PURE__ */ new WeakMap<$ZodType, Restore>()
-
-function restore(schema: $ZodType, value: unknown, isText: boolean): unknown {
-  const known = restores.get(schema) ?? createRestore(schema)
-  restores.set(schema, known)
-  return known(value, isText)
-}
+const restoreOf = /* @__PURE__ */ remembered(createRestore)
 
 // The function of a `z.preprocess` gets a value as it was sent. These then read its result for the schema behind it.
-export const restoreJson = (schema: $ZodType, value: unknown): unknown => restore(schema, value, false)
-export const restoreText = (schema: $ZodType, value: unknown): unknown => restore(schema, value, true)
+export const restoreJson = (schema: $ZodType, value: unknown): unknown => restoreOf(schema)(value, false)
+export const restoreText = (schema: $ZodType, value: unknown): unknown => restoreOf(schema)(value, true)

@@ -14,7 +14,7 @@ import {
   type Shape,
   takesText,
 } from '../shapes/shape.ts'
-import { invalidParams } from '../validation/issues.ts'
+import { invalid } from '../validation/issues.ts'
 
 /** Texts by key, as in a query string or a path. */
 export type Texts = Map<string, string[]>
@@ -71,7 +71,8 @@ export function readField(shapes: Shape[], texts: string[], isList = texts.lengt
   return texts.map((text, at) => readText(flatten(itemsOf(shapes, at)), text))
 }
 
-export const refusal = (key: string, message: string): RpcError => invalidParams([{ path: [clip(key, 64)], message }])
+export const refusal = (key: string, message: string): RpcError =>
+  invalid('params', [{ path: [clip(key, 64)], message }])
 
 /** The field that a key is for, as `ids[]` and `filter.name` are for `ids` and `filter`, if the params declare it. */
 export function fieldOf(objects: ObjectShape[], key: string): string | undefined {

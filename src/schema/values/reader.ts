@@ -9,7 +9,7 @@ import { fromZod, isZod } from '../shapes/from-zod.ts'
 import { hasLiteral, objectsOf, type Shape } from '../shapes/shape.ts'
 import { shapeOf } from '../shapes/shape-of.ts'
 import type { Schema, SchemaIssue, Verdict } from '../standard.ts'
-import { type FoundIssue, findIssues, invalidParams } from '../validation/issues.ts'
+import { type FoundIssue, findIssues, invalid } from '../validation/issues.ts'
 import { validatorOf } from '../validation/validator.ts'
 import { textsBeside } from './beside.ts'
 import { createBytesReader } from './bytes.ts'
@@ -159,7 +159,8 @@ export function createReader(schema: Schema): Reader {
       if (mistyped.has(value) && /^(string|number)$/.test(typeof value)) expected.set(value, EXPECTED[leaf])
       return value
     })
-    return invalidParams(
+    return invalid(
+      'params',
       issues.map((issue) => ({
         path: issue.path,
         message: (isMistyped(issue) && expected.get(valueAt(issue))) || issue.message,

@@ -4,6 +4,7 @@ import type { Message } from '../../messages/message.ts'
 import type { Caller, Dispatched, RpcRequest, Snapshot } from '../../router/adapter.ts'
 import { overLimit } from '../../router/limits.ts'
 import type { Router } from '../../router/router.ts'
+import { remembered } from '../../schema/remembered.ts'
 
 function creditOf({ headers }: Message, name = CREDIT): number | undefined {
   const credit = headers?.[name]
@@ -12,14 +13,10 @@ function creditOf({ headers }: Message, name = CREDIT): number | undefined {
   return Number(credit)
 }
 
-const streamNames = /* @__PURE__ */ new WeakMap<Router, Set<string | undefined>>()
-
-function streamsOf(router: Router): Set<string | undefined> {
-  const names =
-    streamNames.get(router) ?? new Set(router.procedures.flatMap(({ name, stream }) => (stream ? name : [])))
-  streamNames.set(router, names)
-  return names
-}
+const streamsOf = /* @__PURE__ */ remembered(
+  ({ procedures }: Router) =>
+    new Set<string | undefined>(procedures.flatMap(({ name, stream }) => (stream ? name : []))),
+)
 
 interface UnderWay {
   call: Dispatched
