@@ -36,6 +36,10 @@ function fieldsOf(parts: Part[]): Form {
     const { name, filename, type, content } = part
     // A file input that is left empty sends a file with no name and no content.
     if (filename === '' && !content.length) continue
+    if (name === JSON_PARAMS) {
+      append(form.texts, name, decodeText(content, parametersOf(type).get('charset')))
+      continue
+    }
     // Python's requests names a text after its field, and a page sends JSON as a Blob.
     const mayBeText = filename === undefined || filename === name || /^application\/json/i.test(type)
     const text = mayBeText ? textOf(part) : undefined
@@ -87,9 +91,10 @@ async function readParams(request: HonoRequest, limits: Limits, procedure: Proce
 export const forms: HttpFeature = {
   serve({ c: { req }, method, match, limits, call }) {
     if (method === 'GET') {
-      // A form whose method is GET has its blanks and ticks in the query.
-      const query = queryOf(req.url)
-      return query && isNavigation(req.raw.headers) ? call({ form: formOf(query) }) : undefined
+      // A form whose method is GET has its blanks and ticks in the query, which is empty where no box is ticked.
+      return req.url.includes('?') && isNavigation(req.raw.headers)
+        ? call({ form: formOf(queryOf(req.url)) })
+        : undefined
     }
     if (req.raw.headers.get('content-type') === 'application/json') return undefined
     return readParams(req, limits, match.procedure).then((given) => call(withQuery(given, req.raw, method, match)))

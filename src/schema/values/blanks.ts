@@ -18,7 +18,12 @@ function passesBlank(schema: Schema): boolean {
 /** For a shape that is made from JSON Schema. */
 function allowsBlank({ source }: Shape): boolean {
   const { minLength, format, pattern } = (source ?? {}) as { minLength?: number; format?: string; pattern?: string }
-  return !minLength && !format && new RegExp(pattern ?? '').test('')
+  try {
+    return !minLength && !format && new RegExp(pattern ?? '').test('')
+  } catch {
+    // JSON Schema does not keep a pattern's flags.
+    return new RegExp(pattern as string, 'u').test('')
+  }
 }
 
 /** Whether the empty string is a value of a shape. It is remembered, so the app's own checks are asked only once. */

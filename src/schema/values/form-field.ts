@@ -24,6 +24,10 @@ export interface Target {
   shapes: Shape[]
 }
 
+/** What an input says, unless it can only be a file. */
+export const textIn = (given: Given | undefined): string | undefined =>
+  typeof given === 'string' ? given : given?.text
+
 const TICKED = /^(on|true|yes|1)$/i
 const UNTICKED = /^(off|false|no|0)$/i
 

@@ -1,6 +1,7 @@
 import { RpcError } from '../../messages/error.ts'
 import { formsOf } from '../shapes/forms.ts'
-import { type Field, flatten, has, itemsOf, objectsOf, type Shape } from '../shapes/shape.ts'
+import { alternativesOf, type Field, flatten, has, itemsOf, objectsOf, type Shape } from '../shapes/shape.ts'
+import { type Issue, invalid } from '../validation/issues.ts'
 import { emptyValueOf, mayBeEmpty } from './blanks.ts'
 import { bytesKindIn } from './bytes.ts'
 import {
@@ -10,6 +11,7 @@ import {
   type ParseJson,
   readInput,
   type Target,
+  textIn,
   withItems,
 } from './form-field.ts'
 import { append, fieldOf, gather, membersOf, refusal, shapesByKey, type Texts } from './query.ts'
@@ -40,10 +42,10 @@ const unionOf = (members: Shape[]): Shape => ({ kind: 'union', members })
 function readWithin(target: Target, inputs: Inputs, { parseJson, levels }: Reading): unknown {
   if (levels < 1) throw new RpcError(400, 'The form is nested deeper than maxDepth')
   const { name, shapes, fields } = target
-  const isBlank = [...inputs.values()].every((given) => given.every((item) => item === ''))
+  const isBlank = [...inputs.values()].every((given) => given.every((item) => textIn(item) === ''))
   if (isBlank && fields.some(mayBeEmpty)) return emptyValueFor(target)
   const within = { parseJson, levels: levels - 1 }
-  if (has(shapes, 'object')) return readObject(unionOf(fields.map(({ shape }) => shape)), inputs, within)
+  if (has(shapes, 'object')) return readGroup(name, unionOf(fields.map(({ shape }) => shape)), inputs, within)
 
   // Numbers only order the rows of a list, since a page that removes one leaves a gap.
   const rows = Array.from(inputs.keys(), (key): [string, Field] => {
@@ -52,11 +54,21 @@ function readWithin(target: Target, inputs: Inputs, { parseJson, levels }: Readi
     return [index, { shape: unionOf(itemsOf(shapes, +index)), optional: true }]
   })
   const list: Shape = { kind: 'object', fields: new Map(rows), rest: undefined, strict: false }
-  return Object.values(readObject(list, inputs, within))
+  return Object.values(readGroup(name, list, inputs, within))
+}
+
+/** As `readObject`, for the object at `name`, with which the path of a refusal then starts. */
+function readGroup(name: string, root: Shape, inputs: Inputs, reading: Reading): Record<string, unknown> {
+  try {
+    return readObject(root, inputs, reading)
+  } catch (error) {
+    const [issue] = ((error as RpcError).data as { issues: Issue[] } | undefined)?.issues ?? []
+    throw issue ? invalid('params', [{ ...issue, path: [name, ...issue.path] }]) : error
+  }
 }
 
 function readObject(root: Shape, inputs: Inputs, reading: Reading): Record<string, unknown> {
-  const textOf = (key: string): Given | undefined => inputs.get(key)?.[0]
+  const textOf = (key: string): string | undefined => textIn(inputs.get(key)?.[0])
   const objects = objectsOf(root)
   const members = membersOf(unionOf(formsOf(root)), textOf)
   const shapesOf = shapesByKey(root, textOf)
@@ -95,7 +107,8 @@ function readObject(root: Shape, inputs: Inputs, reading: Reading): Record<strin
   // An unticked box, a choice that is not made and an empty file input send nothing.
   for (const [name, field] of members.length === 1 ? (members[0]?.fields ?? []) : []) {
     if (values.has(name)) continue
-    const isGroup = field.shape.kind === 'object' && !field.optional
+    const shapes = alternativesOf(field.shape)
+    const isGroup = !field.optional && shapes.length === 1 && has(shapes, 'object')
     values.set(name, isGroup ? readWithin(targetOf(name), new Map(), reading) : emptyValueOf(field))
   }
   return Object.fromEntries([...values].filter(([, value]) => value !== undefined))

@@ -1,6 +1,7 @@
 import { JSON_PARAMS } from '../../messages/names.ts'
 import { clip } from '../../messages/text.ts'
 import { alternativesOf, has, type ObjectShape } from '../shapes/shape.ts'
+import { type Given, textIn } from './form-field.ts'
 import { fieldOf, refusal } from './query.ts'
 
 /** Under such a key, other frameworks put all the params. */
@@ -22,7 +23,7 @@ function namesByBare(objects: ObjectShape[]): Map<string, string> {
  * Refuses a key that the schema would drop, although it is another spelling of a param that is not given. Other keys are
  * left alone, since links gather them from trackers and proxies. `elsewhere` has the names that are given in other ways.
  */
-export function checkSpelling(objects: ObjectShape[], given: Map<string, unknown[]>, elsewhere: string[] = []): void {
+export function checkSpelling(objects: ObjectShape[], given: Map<string, Given[]>, elsewhere: string[] = []): void {
   const strays = [...given.keys()].filter((key) => fieldOf(objects, key) === undefined)
   if (!strays.length || !objects.length || objects.some(({ rest }) => rest)) return
   const names = namesByBare(objects)
@@ -31,7 +32,7 @@ export function checkSpelling(objects: ObjectShape[], given: Map<string, unknown
   for (const key of strays) {
     const [first = '', second = ''] = key.split(/[.[(:]|%5b/i, 2).map(bare)
     const isWrapper = WRAPPER.test(first)
-    if (/^\s*\{\s*"/.test(isWrapper ? `${given.get(key)?.[0]}` : key)) {
+    if (/^\s*\{\s*"/.test(isWrapper ? (textIn(given.get(key)?.[0]) ?? '') : key)) {
       throw refusal(key, `It is not read. Send params as JSON in ${JSON_PARAMS}`)
     }
     const name = [bare(key), first, isWrapper ? second : ''].map((each) => each && names.get(each)).find(Boolean)
