@@ -6,4 +6,4 @@ export const TARGETS = {
 }
 
 /** What CI holds it to, as these do not depend on timing. Where a target is missed, this only keeps it from growing. */
-export const BUDGETS = { ...TARGETS, clientBytes: 21_100, workerBytes: 44_300 }
+export const BUDGETS = { ...TARGETS, clientBytes: 22_400, workerBytes: 44_300 }

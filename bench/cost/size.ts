@@ -27,6 +27,28 @@ export const CLIENTS = {
     export const client = hc('/rpc')`,
 }
 
+/** The same over one transport alone, for the libraries whose client can be made so. */
+export const SINGLE_CLIENTS = {
+  http: {
+    edgemux: `
+      import { createBaseClient, httpTransport } from 'edgemux/client/base'
+      export const client = createBaseClient({ baseUrl: '/rpc', transports: [httpTransport()] })`,
+    orpc: `
+      import { createORPCClient } from '@orpc/client'
+      import { RPCLink } from '@orpc/client/fetch'
+      export const client = createORPCClient(new RPCLink({ url: '/rpc' }))`,
+  },
+  ws: {
+    edgemux: `
+      import { createBaseClient, wsTransport } from 'edgemux/client/base'
+      export const client = createBaseClient({ baseUrl: '/rpc', transports: [wsTransport()] })`,
+    orpc: `
+      import { createORPCClient } from '@orpc/client'
+      import { RPCLink } from '@orpc/client/websocket'
+      export const client = createORPCClient(new RPCLink({ websocket: new WebSocket('/rpc') }))`,
+  },
+}
+
 const SCHEMA = `import * as z from 'zod'
     const params = z.object({ name: z.string() })`
 
@@ -62,6 +84,10 @@ const gzipBytes = (code: string): number => gzipSync(code, { level: 9 }).length
 
 export async function clientSize(name: keyof typeof CLIENTS): Promise<number> {
   return gzipBytes(await bundle(CLIENTS[name], { target: 'browser', minify: true }))
+}
+
+export async function singleClientSize(transport: 'http' | 'ws', name: 'edgemux' | 'orpc'): Promise<number> {
+  return gzipBytes(await bundle(SINGLE_CLIENTS[transport][name], { target: 'browser', minify: true }))
 }
 
 export async function workerSize(name: keyof typeof WORKERS): Promise<number> {

@@ -1,57 +1,80 @@
 import { RpcError } from '../messages/error.ts'
 import { writeJson } from '../messages/json.ts'
 import { pathOf } from '../messages/names.ts'
-import type { Plan } from './calls/attempt.ts'
+import { unsendable } from '../messages/replies.ts'
+import { createWarner } from './callbacks.ts'
 import { Call } from './calls/call.ts'
+import type { Plan } from './calls/plan.ts'
 import { openStream } from './calls/stream.ts'
-import { openTwoWay } from './calls/two-way.ts'
-import { CALL_FORMS, CLIENT_FORMS, checkOptions } from './check-options.ts'
+import { type CallHooks, leftOut, type Setup } from './hooks.ts'
 import type { ClientOptions, StreamOptions } from './options.ts'
 import { createProxy } from './proxy.ts'
-import { Session } from './session.ts'
+import { type ClientTransport, Session } from './session.ts'
 import type { Api, Client, ClientControls } from './typed.ts'
-import { isStream } from './upload.ts'
 import { urlOf, withQuery } from './url.ts'
 
-function procedureOf(session: Session, name: string): object {
-  function planOf(params: unknown, options: StreamOptions | undefined, manner?: Partial<Plan>): Plan {
-    if (options) checkOptions(options, CALL_FORMS, 'A call', session.warn)
+/** Makes the plan of one call to a procedure. */
+export type Planner = (params: unknown, options: StreamOptions | undefined, manner?: Partial<Plan>) => Plan
+
+export interface FeatureHooks extends CallHooks {
+  /** The methods that it adds to each procedure. */
+  methods?(session: Session, planOf: Planner): object
+}
+
+/** An ability that a client can be made without, for `createBaseClient`. */
+export interface ClientFeature {
+  '~hooks'(setup: Setup): FeatureHooks
+}
+
+/** The options of `createBaseClient`: those of `createClient`, and what the client is made of. */
+export interface BaseClientOptions extends Omit<ClientOptions, 'batch'> {
+  /** The first is used wherever it is offered and works, unless `transport` names another. */
+  transports: readonly ClientTransport[]
+  features?: readonly ClientFeature[]
+}
+
+function procedureOf(session: Session, hooks: readonly FeatureHooks[], name: string): object {
+  const planOf: Planner = (params, options, manner) => {
     const plan = { ...options, name, params, method: 'post', isNotification: false, ...manner }
-    if (plan.body !== undefined || plan.fetch) plan.transport ??= 'http'
-    if (isStream(plan.body)) plan.retry = 0
+    if (options) for (const each of hooks) each.plan?.(plan, options)
+    if (plan.fetch) plan.transport ??= 'http'
     return plan
   }
   const call = (params: unknown, options?: StreamOptions, manner?: Partial<Plan>): Promise<unknown> =>
     new Call(session, planOf(params, options, manner)).run()
 
-  return Object.assign((params: unknown, options?: StreamOptions) => call(params, options), {
-    async $safe(params: unknown, options?: StreamOptions) {
-      try {
-        return { success: true, value: await call(params, options) }
-      } catch (error) {
-        if (error instanceof RpcError) return { success: false, error }
-        throw error
-      }
+  return Object.assign(
+    (params: unknown, options?: StreamOptions) => call(params, options),
+    {
+      async $safe(params: unknown, options?: StreamOptions) {
+        try {
+          return { success: true, value: await call(params, options) }
+        } catch (error) {
+          if (error instanceof RpcError) return { success: false, error }
+          throw error
+        }
+      },
+      $stream: (params: unknown, options?: StreamOptions) => openStream(session, planOf(params, options)),
+      $open() {
+        throw unsendable(leftOut(`${name}.$open()`, 'twoWay'))
+      },
+      $notify: (params: unknown, options?: StreamOptions) =>
+        call(params, options, { transport: 'ws', isNotification: true }),
+      $get: (params: unknown, options?: StreamOptions) => call(params, options, { transport: 'http', method: 'get' }),
+      $url: (params: unknown) => new URL(withQuery(urlOf(session.options.baseUrl, pathOf(name)), writeJson(params))),
     },
-    $stream: (params: unknown, options?: StreamOptions) => openStream(session, planOf(params, options)),
-    $open: (params: unknown, options?: StreamOptions) => openTwoWay(session, planOf(params, options)),
-    $notify: (params: unknown, options?: StreamOptions) =>
-      call(params, options, { transport: 'ws', isNotification: true }),
-    $get: (params: unknown, options?: StreamOptions) => call(params, options, { transport: 'http', method: 'get' }),
-    $url: (params: unknown) => new URL(withQuery(urlOf(session.options.baseUrl, pathOf(name)), writeJson(params))),
-  })
+    ...hooks.map(({ methods }) => methods?.(session, planOf)),
+  )
 }
 
-/**
- * Makes a client from the type of a router or a contract.
- *
- * @example
- * const client = createClient<typeof router>({ baseUrl: '/rpc', transport: 'ws' })
- * await client.sayHello({ name: 'Ada' })
- */
-export function createClient<A extends Api>(options: ClientOptions): Client<A> {
-  const session = new Session(options)
-  checkOptions(options, CLIENT_FORMS, 'A client', session.warn)
+export function clientOf(
+  options: ClientOptions,
+  transports: readonly ClientTransport[],
+  features: readonly ClientFeature[],
+): unknown {
+  const setup = { options, warn: createWarner() }
+  const hooks = features.map((feature) => feature['~hooks'](setup))
+  const session = new Session(setup, transports, hooks)
   const controls: ClientControls = {
     get $status() {
       return session.status.value
@@ -64,5 +87,24 @@ export function createClient<A extends Api>(options: ClientOptions): Client<A> {
     $reconnect: () => session.reconnect(),
     $close: () => session.close(),
   }
-  return createProxy((name) => procedureOf(session, name), controls) as Client<A>
+  return createProxy((name) => procedureOf(session, hooks, name), controls)
+}
+
+/**
+ * Makes a client of only the transports and features that it is given, so that a page loads no others.
+ *
+ * @example
+ * const client = createBaseClient<typeof router>({ baseUrl: '/rpc', transports: [httpTransport()], features: [files()] })
+ */
+export function createBaseClient<A extends Api>({
+  transports,
+  features = [],
+  ...options
+}: BaseClientOptions): Client<A> {
+  if (!transports?.every?.((each) => each?.['~create']) || !features.every((each) => each?.['~hooks'])) {
+    throw new TypeError('transports and features are lists such as [httpTransport()] and [files()]')
+  }
+  if ((options as ClientOptions).batch)
+    throw new TypeError('In place of batch, put batches() from edgemux/client/base in features')
+  return clientOf(options, transports, features) as Client<A>
 }

@@ -22,6 +22,8 @@ export interface ClientRequest extends Message {
   fetch?: Fetch
   /** Whether to wait for a connection that is down. Otherwise the call has another transport to go to. */
   patient: boolean
+  /** The extension without which a socket cannot carry it. */
+  '~needs'?: string
 }
 
 /** Where a dispatcher delivers the replies to one request. */

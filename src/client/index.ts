@@ -2,8 +2,6 @@ export { type NoAnswer, RpcError } from '../messages/error.ts'
 export type { PresenceEvent } from '../messages/presence.ts'
 export type { Contract } from '../router/contract.ts'
 export type { EventStream } from './calls/stream.ts'
-export type { TwoWayCall, TwoWayStream } from './calls/two-way.ts'
-export { createClient } from './client.ts'
 export { defineContract } from './contract.ts'
 export type { ClientRequest, Dispatcher, Fetch, Receiver } from './dispatcher.ts'
 export { type Progress, withProgress } from './http/progress.ts'
@@ -19,6 +17,7 @@ export type {
   UploadOptions,
 } from './options.ts'
 export { applyPresence } from './presence.ts'
+export { createClient } from './preset.ts'
 export type {
   Api,
   CallError,
@@ -28,6 +27,8 @@ export type {
   ProcedureClient,
   SafeResult,
   StreamClient,
+  TwoWayCall,
   TwoWayClient,
+  TwoWayStream,
   UploadClient,
 } from './typed.ts'

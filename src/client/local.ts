@@ -1,11 +1,10 @@
 import { isLastReply, type Message } from '../messages/message.ts'
 import type { App } from '../router/procedure.ts'
 import type { AppOf, Router } from '../router/router.ts'
-import { createClient } from './client.ts'
 import type { ClientRequest, Dispatcher } from './dispatcher.ts'
 import type { ClientOptions } from './options.ts'
+import { createClient } from './preset.ts'
 import type { Client } from './typed.ts'
-import { isStream } from './upload.ts'
 
 type Shared =
   'transport' | 'headers' | 'clientVersion' | 'timeout' | 'orderTimeout' | 'retry' | 'interceptors' | 'onError'
@@ -33,7 +32,7 @@ export interface LocalClientOptions<A extends App = App> extends Pick<ClientOpti
 /** A call's body, as the HTTP adapter would give it to the router. */
 function uploadOf({ upload: body, headers }: ClientRequest) {
   if (body === undefined) return undefined
-  const blob = isStream(body) ? undefined : new Blob([body as BlobPart])
+  const blob = (body as ReadableStream).getReader ? undefined : new Blob([body as BlobPart])
   const reader = (blob?.stream() ?? (body as ReadableStream<Uint8Array>)).getReader()
   if (blob) headers['content-length'] = `${blob.size}`
   return {

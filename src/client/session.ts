@@ -1,14 +1,14 @@
 import { noAnswer, type RpcError } from '../messages/error.ts'
-import { createWarner, runCallback } from './callbacks.ts'
+import { writeJson } from '../messages/json.ts'
+import { runCallback, type Warn } from './callbacks.ts'
 import { Backlog } from './calls/backlog.ts'
 import { Line } from './calls/line.ts'
 import { Connection, Watched } from './connection.ts'
 import type { Dispatcher } from './dispatcher.ts'
-import { Batcher } from './http/batcher.ts'
-import { httpDispatcher } from './http/dispatcher.ts'
+import type { CallHooks, Setup } from './hooks.ts'
+import { leftOut } from './hooks.ts'
 import type { ClientOptions, Status } from './options.ts'
 import { hasAddress } from './url.ts'
-import { WsDispatcher } from './ws/dispatcher.ts'
 
 /** A call or stream that has not ended, as its session sees it. */
 export interface Running {
@@ -17,6 +17,31 @@ export interface Running {
   stop(reason: unknown): void
   /** Has a stream open again from its cursor. */
   move(): void
+}
+
+/** What a transport's dispatcher asks of its client. */
+export interface DispatcherOwner extends Setup {
+  readonly hooks: readonly CallHooks[]
+  readonly preferred: string
+  /** Whether any call or stream wants this transport. */
+  isNeeded(transport: string): boolean
+  setStatus(status: Status): void
+}
+
+/** A way to carry calls, for `createBaseClient`. */
+export interface ClientTransport {
+  readonly '~name': string
+  '~create'(owner: DispatcherOwner): Dispatcher
+}
+
+function refuseBytes(instance: object): false {
+  if (
+    Symbol.toStringTag in instance &&
+    /^(File|Blob|Uint8Array|ArrayBuffer)$/.test(`${instance[Symbol.toStringTag]}`)
+  ) {
+    throw leftOut('A value with bytes', 'files')
+  }
+  return false
 }
 
 const closedError = (): RpcError => noAnswer('closed', 'The client is closed')
@@ -30,12 +55,14 @@ const SPENT: Dispatcher = {
 }
 
 /** What the calls of one client share. */
-export class Session {
+export class Session implements DispatcherOwner {
   readonly options: ClientOptions
-  readonly dispatchers: Record<string, Dispatcher>
+  readonly hooks: readonly CallHooks[]
+  readonly write: Required<CallHooks>['write']
+  readonly dispatchers: Record<string, Dispatcher> = {}
   /** The transport of each procedure that does not offer the preferred one. */
   readonly learned = new Map<string, string>()
-  readonly warn = createWarner()
+  readonly warn: Warn
   readonly line: Line
   readonly backlog: Backlog
   /** The socket's status, and that of all transports together. */
@@ -50,24 +77,25 @@ export class Session {
   /** Whether `onFallback` has heard that the socket is down. */
   #hasFallenBack = false
 
-  constructor(options: ClientOptions) {
+  constructor({ options, warn }: Setup, transports: readonly ClientTransport[], hooks: readonly CallHooks[]) {
     this.options = options
-    const { orderTimeout, transport, fetch, wsConnectionUrl, baseUrl } = options
+    this.warn = warn
+    this.hooks = hooks
+    this.write = hooks.find(({ write }) => write)?.write ?? ((value) => ({ body: writeJson(value, refuseBytes) }))
+    const { orderTimeout, transport = transports[0]?.['~name'] ?? 'http', fetch, wsConnectionUrl, baseUrl } = options
     this.line = new Line(orderTimeout ?? 2000, this.warn)
     this.backlog = new Backlog(orderTimeout ?? 2000)
+    for (const { '~name': name, '~create': create } of transports) {
+      this.dispatchers[name] = hooks.reduce((inner, { dispatcher }) => dispatcher?.(inner, name) ?? inner, create(this))
+    }
+    Object.assign(this.dispatchers, options.dispatchers)
     // In a server's loader, only its `fetch` knows where a relative address leads.
     const isLoader = transport === 'ws' && fetch && !options.dispatchers?.ws && !hasAddress(wsConnectionUrl ?? baseUrl)
     this.preferred = isLoader ? 'http' : (transport ?? 'http')
-    const http = httpDispatcher(options, this.warn)
-    this.dispatchers = {
-      http: options.batch ? new Batcher(http) : http,
-      ws: new WsDispatcher(options, {
-        isNeeded: () => Object.values(this.#running).some(({ wanted }) => wanted === 'ws'),
-        setStatus: (status) => this.#setStatus(status),
-        warn: this.warn,
-      }),
-      ...options.dispatchers,
-    }
+  }
+
+  isNeeded(transport: string): boolean {
+    return Object.values(this.#running).some(({ wanted }) => wanted === transport)
   }
 
   get #isClosed(): boolean {
@@ -99,7 +127,7 @@ export class Session {
 
   reconnect(): void {
     this.#hasFallenBack = false
-    if (this.#isClosed) this.#setStatus('idle')
+    if (this.#isClosed) this.setStatus('idle')
     // A listener may have closed it again.
     if (this.#isClosed) return
     for (const call of Object.values(this.#running)) call.move()
@@ -118,7 +146,7 @@ export class Session {
     this.#announce('closed')
   }
 
-  #setStatus(status: Status): void {
+  setStatus(status: Status): void {
     if (status === this.status.value) return
     if (status === 'open') this.#hasFallenBack = false
     this.status.value = status

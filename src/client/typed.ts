@@ -1,7 +1,6 @@
 import type { RpcError } from '../messages/error.ts'
 import type { Received } from '../schema/standard.ts'
 import type { EventStream } from './calls/stream.ts'
-import type { TwoWayCall, TwoWayStream } from './calls/two-way.ts'
 import type { CallOptions, Status, StreamOptions, UploadOptions } from './options.ts'
 
 /** A router or a contract, of which only the type is needed. */
@@ -52,6 +51,21 @@ export interface StreamClient<Params, Event, _Errors, Kind, Transport> {
   /** An address for a browser's own `EventSource`. */
   $url: [Kind, 'http'] extends ['get stream', Transport] ? (...args: Args<Params, never>) => URL : never
 }
+
+export interface Sending<Sent> {
+  /** Resolves once the event has left, which waits while the handler is behind. Rejects if the call ends first. */
+  send(event: Sent): Promise<void>
+  /** Says that no more events follow those that were given to `send`. The handler's loop then ends. */
+  end(): void
+}
+
+/** A procedure with `inbound`, under way. Cancel it with the `signal` option. */
+export interface TwoWayCall<Sent, Result> extends Sending<Sent> {
+  readonly result: Promise<Result>
+}
+
+/** A stream with `inbound`, under way. Leaving its loop, or `return()`, cancels both directions. */
+export interface TwoWayStream<Sent, Event> extends Sending<Sent>, EventStream<Event> {}
 
 /** A procedure or a stream with `inbound` on a client. `$open` starts the two-way call. */
 export interface TwoWayClient<Params, Sent, Result, Kind, Transport> {

@@ -1,4 +1,4 @@
-import type { BytesKind } from '../messages/files/attached.ts'
+import type { BytesKind } from '../messages/bytes/attached.ts'
 import { bytesNoteOf, isFile } from '../schema/documents/bytes.ts'
 import { compact } from '../schema/documents/compact.ts'
 import { facetsOf, type Notes } from '../schema/documents/facets.ts'

@@ -1,4 +1,4 @@
-import { MULTIPART } from '../messages/files/form.ts'
+import { MULTIPART } from '../features/files/form.ts'
 import { JSON_PARAMS } from '../messages/names.ts'
 import type { BodyOptions, Method } from '../router/procedure.ts'
 import { sizeNoteOf } from '../schema/documents/bytes.ts'

@@ -1,4 +1,4 @@
-import { MULTIPART } from '../messages/files/form.ts'
+import { MULTIPART } from '../features/files/form.ts'
 import { compact } from '../schema/documents/compact.ts'
 import { exampleOf } from '../schema/documents/example.ts'
 import type { JsonSchemaWriter } from '../schema/documents/json-schema.ts'

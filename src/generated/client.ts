@@ -1,11 +1,16 @@
-import { createWarner } from '../client/callbacks.ts'
 import { type EventStream, eventStreamOf } from '../client/calls/stream.ts'
-import type { TwoWayStream } from '../client/calls/two-way.ts'
-import { createClient } from '../client/client.ts'
-import { httpDispatcher } from '../client/http/dispatcher.ts'
+import { httpTransportWith } from '../client/http/dispatcher.ts'
 import type { CallOptions, ClientOptions, Interceptor } from '../client/options.ts'
+import { wholeClientOf } from '../client/preset.ts'
 import { isReservedKey, opaque } from '../client/proxy.ts'
-import type { ClientControls, ProcedureClient, StreamClient, TwoWayClient, UploadClient } from '../client/typed.ts'
+import type {
+  ClientControls,
+  ProcedureClient,
+  StreamClient,
+  TwoWayClient,
+  TwoWayStream,
+  UploadClient,
+} from '../client/typed.ts'
 import { targetOf, urlOf, withQuery } from '../client/url.ts'
 import { writeJson } from '../messages/json.ts'
 import type { ErrorSchemas } from '../router/procedure.ts'
@@ -87,19 +92,23 @@ function connect(app: App, options: ClientOptions): ClientControls & Record<stri
     return stream ? result : read(app.types, response, result)
   }
 
-  const http = httpDispatcher(options, createWarner(), (url, { procedure, body }) => {
+  const http = httpTransportWith((url, { procedure, body }) => {
     const route = routes.get(procedure)
     return route ? withParams(app, route, url, body) : withQuery(url, body)
   })
 
-  return createClient({
-    ...options,
-    clientVersion: options.clientVersion ?? app.version,
-    wsConnectionUrl: options.wsConnectionUrl ?? targetOf(baseUrl, `${mountOf(app)}/ws`),
-    interceptors: [follow, ...(options.interceptors ?? [])],
-    onError: (error, call) => onError?.(error, { ...call, name: nameOf(call.name) }),
-    dispatchers: { http, ...options.dispatchers },
-  }) as never
+  return wholeClientOf(
+    {
+      ...options,
+      // The server may be one of the base protocol, whose paths are its own.
+      batch: false,
+      clientVersion: options.clientVersion ?? app.version,
+      wsConnectionUrl: options.wsConnectionUrl ?? targetOf(baseUrl, `${mountOf(app)}/ws`),
+      interceptors: [follow, ...(options.interceptors ?? [])],
+      onError: (error, call) => onError?.(error, { ...call, name: nameOf(call.name) }),
+    },
+    http,
+  ) as never
 }
 
 /** Defined, not assigned, since a key may be `__proto__`, or `name` on a function. */

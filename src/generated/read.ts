@@ -1,4 +1,4 @@
-import { bytesKindOf, valueFor } from '../messages/files/attached.ts'
+import { bytesKindOf, valueFor } from '../messages/bytes/attached.ts'
 import { BYTES, type Bytes, type Field, INTEGERS, type Scalar, type Type } from './table.ts'
 
 const MISMATCH = Symbol('mismatch')

@@ -1,5 +1,5 @@
 // How events are counted against credit. Both ends must count alike, and docs/protocol.md specifies it.
-import { sizeOf } from './files/attached.ts'
+import { sizeOf } from './bytes/attached.ts'
 import type { Message } from './message.ts'
 
 type Content = Pick<Message, 'body' | 'files'>

@@ -24,7 +24,7 @@ export const ENCODED_LAST_EVENT_ID = 'edgemux-last-event-id'
 /** Why a server retires a socket, as `edgemux-retire` gives it. */
 export type RetireCause = 'subrequests' | 'calls' | 'age' | 'revoked' | 'reload'
 
-/** The message of the failure that says to reopen a stream because of its age, and not of a fault. */
+/** The message of the failure that says to reopen a stream because of its age. Released clients know it only by this. */
 export const PAST_MAX_AGE = 'The stream is past its maxAge: reopen it'
 
 /** Headers that only a browser or a proxy may vouch for. A page's script could put anything in a message. */

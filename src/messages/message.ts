@@ -1,4 +1,4 @@
-import type { Attached } from './files/attached.ts'
+import type { Attached } from './bytes/attached.ts'
 
 export const PROTOCOL = 'ARRIRPC/0.0.8'
 

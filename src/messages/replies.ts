@@ -1,18 +1,15 @@
 import { noAnswer, RpcError } from './error.ts'
-import { attach } from './files/attached.ts'
-import { readInlined } from './files/base64.ts'
-import { DECLARED, FILES, TYPES } from './headers.ts'
+import { DECLARED, TYPES } from './headers.ts'
 import { type Hint, revive } from './hint.ts'
 import type { Message } from './message.ts'
 
 export const hintsIn = ({ headers }: Message): Hint[] | undefined =>
   headers?.[TYPES] ? JSON.parse(headers[TYPES]) : undefined
 
-export function readValue({ body, headers, files }: Message, hints: Hint[] | undefined): unknown {
+/** The JSON of a reply, with its dates and bigints. It has a placeholder where any bytes belong. */
+export function readJson({ body }: Message, hints: Hint[] | undefined): unknown {
   if (!body) return undefined
-  const value = hints ? revive(JSON.parse(body), hints) : JSON.parse(body)
-  if (files) return attach(value, files)
-  return headers?.[FILES] ? readInlined(value, headers[FILES]) : value
+  return hints ? revive(JSON.parse(body), hints) : JSON.parse(body)
 }
 
 /** Throws for a body that is not a failure object. */

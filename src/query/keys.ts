@@ -1,6 +1,6 @@
-import { type Bytes, replaceAt } from '../messages/files/attached.ts'
-import { toBase64 } from '../messages/files/base64.ts'
-import { contentOf } from '../messages/files/detach.ts'
+import { type Bytes, replaceAt } from '../messages/bytes/attached.ts'
+import { toBase64 } from '../messages/bytes/base64.ts'
+import { contentOf } from '../messages/bytes/detach.ts'
 
 /** A prefix, the parts of a procedure's name, and then what was asked of it. */
 export type Key = readonly unknown[]

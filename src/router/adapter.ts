@@ -1,4 +1,4 @@
-import type { Attached } from '../messages/files/attached.ts'
+import type { Attached } from '../messages/bytes/attached.ts'
 import type { Exchange, Message, MessageHeaders } from '../messages/message.ts'
 import type { RawParams } from '../schema/values/reader.ts'
 import type { Schedule } from './timers.ts'

@@ -83,8 +83,9 @@ function stackOf(error: unknown, { debug }: Reporting): string | undefined {
 export function failureOf(error: unknown, reporting: Reporting, site: ErrorSite): Failure {
   const stack = stackOf(error, reporting)
   if (isInterruption(error)) {
-    if (!(error instanceof PlannedInterruption)) reporting.report(error, site)
-    return { code: 503, message: error.message, stack, headers: { [REOPEN]: 'true' } }
+    const planned = error instanceof PlannedInterruption ? error : undefined
+    if (!planned) reporting.report(error, site)
+    return { code: 503, message: error.message, data: writeJson(planned?.data), stack, headers: { [REOPEN]: 'true' } }
   }
   try {
     const told = deliberateIn(error)

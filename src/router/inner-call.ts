@@ -1,10 +1,11 @@
+import { attach } from '../messages/bytes/attached.ts'
+import { contentOf } from '../messages/bytes/detach.ts'
 import type { RpcError } from '../messages/error.ts'
-import { contentOf } from '../messages/files/detach.ts'
 import { REOPEN } from '../messages/headers.ts'
 import type { Hint } from '../messages/hint.ts'
 import type { Message } from '../messages/message.ts'
 import { createQueue } from '../messages/queue.ts'
-import { hintsIn, readFailure, readValue } from '../messages/replies.ts'
+import { hintsIn, readFailure, readJson } from '../messages/replies.ts'
 import type { Call } from './call.ts'
 import type { Entry } from './entries.ts'
 import { attachId, hasId } from './events.ts'
@@ -24,6 +25,9 @@ export function callWithin(outer: Call, procedure: Procedure, params: unknown, o
   if (entry.info.stream) return new InnerEvents(outer, entry, params, options?.lastEventId)
   return new Inner(outer, entry, params, undefined).result()
 }
+
+const readValue = (reply: Message, hints: Hint[] | undefined): unknown =>
+  attach(readJson(reply, hints), reply.files ?? [])
 
 /** One inner call, from its request to its last reply. */
 class Inner {

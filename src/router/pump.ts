@@ -192,7 +192,7 @@ export class Pump implements Puller {
 
   #expire(): void {
     this.#start()
-    this.#owner.fail(new PlannedInterruption(PAST_MAX_AGE))
+    this.#owner.fail(new PlannedInterruption(PAST_MAX_AGE, { maxAge: this.#owner.entry.info.maxAge }))
   }
 
   /**

@@ -1,5 +1,5 @@
+import { sizeOf } from '../messages/bytes/attached.ts'
 import { RpcError } from '../messages/error.ts'
-import { sizeOf } from '../messages/files/attached.ts'
 import { TRANSPORTS } from '../messages/headers.ts'
 import type { Message, MessageHeaders } from '../messages/message.ts'
 import { clip, exceedsBytes } from '../messages/text.ts'

@@ -35,7 +35,15 @@ export class Interruption extends Error {
 }
 
 /** One that the app asked for, so it is not reported, and its stream counts as cancelled. */
-export class PlannedInterruption extends Interruption {}
+export class PlannedInterruption extends Interruption {
+  /** Tells the client why. */
+  readonly data: object | undefined
+
+  constructor(message: string, data?: object) {
+    super(message)
+    this.data = data
+  }
+}
 
 /** By its name, since the source may come from another copy of edgemux. */
 export const isInterruption = (error: unknown): error is Interruption =>

@@ -3,12 +3,12 @@ import { httpAdapter } from 'edgemux/http'
 import * as fc from 'fast-check'
 import { expect, test } from 'vitest'
 import * as z from 'zod'
+import { BinaryReader, frameOf, packBinary, unpackBinary } from '../../src/features/files/binary.ts'
 import { filesOnConnection } from '../../src/features/files/connection.ts'
-import { attach } from '../../src/messages/files/attached.ts'
-import { Courier } from '../../src/messages/files/courier.ts'
-import { contentOf } from '../../src/messages/files/detach.ts'
-import { fromForm, toForm } from '../../src/messages/files/form.ts'
-import { frameOf, ParcelReader, packParcel, unpackParcel } from '../../src/messages/files/parcel.ts'
+import { fromForm, toForm } from '../../src/features/files/form.ts'
+import { SendQueue } from '../../src/features/files/send-queue.ts'
+import { attach } from '../../src/messages/bytes/attached.ts'
+import { contentOf } from '../../src/messages/bytes/detach.ts'
 import { parseMessage } from '../../src/messages/parse.ts'
 import { limitsOf } from '../../src/router/limits.ts'
 import { MessageReader } from '../../src/transports/multiplex/reader.ts'
@@ -31,14 +31,14 @@ const { value } = fc.letrec((tie) => ({
 }))
 const withFiles = value.map((inner) => [inner, new Blob(['x'])])
 
-const parcelOf = async (given, id = '1') => {
+const binaryOf = async (given, id = '1') => {
   const message = { type: 'CALL', procedure: 'it', id, ...contentOf(given) }
-  return new Uint8Array(await packParcel(message, message.files).arrayBuffer())
+  return new Uint8Array(await packBinary(message, message.files).arrayBuffer())
 }
 
-test('a value with files comes out of a parcel and of a form as it went in', async () => {
+test('a value with files comes out of a binary message and of a form as it went in', async () => {
   const property = fc.asyncProperty(withFiles, async (given) => {
-    const { text, files } = unpackParcel(await parcelOf(given))
+    const { text, files } = unpackBinary(await binaryOf(given))
     expect(await show(attach(JSON.parse(parseMessage(text).body), files))).toEqual(await show(given))
     const sent = contentOf(given)
     const form = await fromForm(await new Response(toForm(sent.body, sent.files)).formData())
@@ -69,8 +69,8 @@ test('a damaged frame is taken or refused with a 4xx, and the next is read', asy
       })
       const files = filesOnConnection({ reader, limits, writer: { sendBytes() {} }, hasAgreed: () => true })
       const receive = (frame) => files.takeBytes(frame) || reader.receive(frame)
-      receive(changes.reduce(damage, frameOf(await parcelOf(given), left)))
-      receive(frameOf(await parcelOf(given, 'next')))
+      receive(changes.reduce(damage, frameOf(await binaryOf(given), left)))
+      receive(frameOf(await binaryOf(given, 'next')))
       expect([taken.at(-1), codes.filter((code) => !(code >= 400 && code < 500))]).toEqual(['next', []])
     },
   )
@@ -105,13 +105,13 @@ test("each call's messages arrive once and in order, however long and however la
   const property = fc.asyncProperty(sends, async (messages) => {
     const arrived = []
     let owed = 0
-    const reader = new ParcelReader(() => owed++)
-    const courier = new Courier({
+    const reader = new BinaryReader(() => owed++)
+    const queue = new SendQueue({
       pieceLength: () => 1024,
       writeText: (message) => arrived.push(message),
       writeBytes(frame) {
-        const parcel = reader.add(frame)
-        if (parcel) arrived.push(parseMessage(unpackParcel(parcel).text))
+        const binary = reader.add(frame)
+        if (binary) arrived.push(parseMessage(unpackBinary(binary).text))
         expect(owed).toBeLessThanOrEqual(4)
       },
       sent() {},
@@ -120,14 +120,14 @@ test("each call's messages arrive once and in order, however long and however la
       await new Promise(setImmediate)
       if (!owed) return
       owed--
-      courier.acknowledged()
+      queue.acknowledged()
     }
     for (const [at, [id, size, waits]] of messages.entries()) {
       const files = size === null ? undefined : [{ path: [], value: new Uint8Array(size) }]
-      courier.send({ type: 'EVENT', procedure: 'it', id, body: `${at}`, files })
+      queue.send({ type: 'EVENT', procedure: 'it', id, body: `${at}`, files })
       if (waits) await acknowledge()
     }
-    while (!courier.isIdle) await acknowledge()
+    while (!queue.isIdle) await acknowledge()
     for (const call of ['1', '2', undefined]) {
       const expected = messages.flatMap(([id], at) => (id === call ? `${at}` : []))
       expect(arrived.filter(({ id }) => id === call).map(({ body }) => body)).toEqual(expected)

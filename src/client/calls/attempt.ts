@@ -1,24 +1,16 @@
 import { noAnswer } from '../../messages/error.ts'
-import { contentOf } from '../../messages/files/detach.ts'
-import { INBOUND } from '../../messages/headers.ts'
 import type { MessageHeaders } from '../../messages/message.ts'
 import { unsendable } from '../../messages/replies.ts'
 import type { ClientRequest } from '../dispatcher.ts'
 import { overlay, readHeaders, writeHeaders } from '../headers.ts'
-import type { GivenHeaders, HeadersOption, Outgoing, StreamOptions, UploadOptions } from '../options.ts'
+import type { CallHooks } from '../hooks.ts'
+import { leftOut } from '../hooks.ts'
+import type { GivenHeaders, HeadersOption, Outgoing } from '../options.ts'
 import type { Session } from '../session.ts'
 import { setLimit, type Timer } from '../timing.ts'
-import { addUpload } from '../upload.ts'
 import type { Place } from './line.ts'
+import type { Plan } from './plan.ts'
 import { type EventSink, Request, type RequestOwner, type Settlers } from './request.ts'
-
-/** What the user asked for. It is the same for every attempt. */
-export interface Plan extends Readonly<StreamOptions & Partial<Omit<UploadOptions, 'transport'>>> {
-  readonly name: string
-  readonly params: unknown
-  readonly method: string
-  readonly isNotification: boolean
-}
 
 /** What may differ from one attempt to the next. */
 interface Route {
@@ -34,6 +26,9 @@ const isThenable = (value: unknown): value is PromiseLike<unknown> =>
 
 /** Whether headers have to be waited for. */
 const isDeferred = (headers: HeadersOption | undefined): boolean => typeof headers === 'function' || isThenable(headers)
+
+export const noTransport = (name: string): TypeError =>
+  name === 'http' || name === 'ws' ? leftOut('This call', `${name}Transport`) : new TypeError(`No transport "${name}"`)
 
 /** One try at a call: its headers, its interceptors, its turn in the line and its request, within its timeout. */
 export class Attempt implements RequestOwner {
@@ -70,6 +65,10 @@ export class Attempt implements RequestOwner {
       if (mustAsk) this.#ask(settlers).catch(reject)
       else this.#begin(options.headers as GivenHeaders, headers as GivenHeaders, settlers)
     })
+  }
+
+  get hooks(): readonly CallHooks[] {
+    return this.#session.hooks
   }
 
   get signal(): AbortSignal | undefined {
@@ -140,7 +139,7 @@ export class Attempt implements RequestOwner {
     const dispatcher = dispatchers[transport]
     let request: Request
     try {
-      if (!dispatcher) throw new TypeError(`No transport "${transport}"`)
+      if (!dispatcher) throw noTransport(transport)
       const message = this.#messageOf(call)
       if (message.files && !dispatcher.carriesFiles) {
         throw new TypeError(`The transport "${transport}" cannot carry bytes or files`)
@@ -159,8 +158,7 @@ export class Attempt implements RequestOwner {
     // Last, so that no header from before the latest event can send the stream back.
     const cursor = this.sink?.cursor ?? this.#plan.lastEventId
     if (cursor) Object.assign(headers, writeHeaders({ 'last-event-id': cursor }))
-    if (this.sink?.sender) headers[INBOUND] = 'true'
-    const { body, files } = contentOf(params)
+    const { body, files } = this.#session.write(params)
     const request: ClientRequest = {
       type: 'CALL',
       procedure: name,
@@ -174,7 +172,8 @@ export class Attempt implements RequestOwner {
     }
     if (files) request.files = files
     if (this.#plan.fetch) request.fetch = this.#plan.fetch
-    if (this.#plan.body !== undefined) addUpload(request, this.#plan as UploadOptions, this.#route.transport)
+    for (const hooks of this.hooks) hooks.request?.(request, this.#plan, this.#route.transport)
+    if (this.#plan.body !== request.upload) throw leftOut('A call with a body', 'bodies')
     return request
   }
 }

@@ -5,9 +5,10 @@ import type { Standing } from '../connection.ts'
 import { watchNetwork } from '../network.ts'
 import type { Running, Session } from '../session.ts'
 import { backoffOf, MAX_DELAY } from '../timing.ts'
-import { Attempt, type Plan } from './attempt.ts'
+import { Attempt, noTransport } from './attempt.ts'
 import type { Waiter } from './backlog.ts'
 import { type Counts, isOutage, nextStep, type StreamFacts } from './next-step.ts'
+import type { Plan } from './plan.ts'
 import type { EventSink } from './request.ts'
 
 /** A stream's reader, as its call sees it. */
@@ -171,7 +172,8 @@ export class Call implements Running, Waiter {
   }
 
   get #mayFallBack(): boolean {
-    return !this.#plan.transport && !this.#session.learned.has(this.#plan.name)
+    const { dispatchers, learned } = this.#session
+    return !this.#plan.transport && !!dispatchers.http && !learned.has(this.#plan.name)
   }
 
   #begin(): Attempt {
@@ -192,7 +194,10 @@ export class Call implements Running, Waiter {
     if (!(error instanceof RpcError)) throw error
 
     const session = this.#session
-    const offered = failureHeaders?.[TRANSPORTS]?.split(', ').find((other) => session.dispatchers[other])
+    const others = failureHeaders?.[TRANSPORTS]?.split(', ')
+    const offered = others?.find((other) => session.dispatchers[other])
+    const lacking = !offered && others?.find((other) => other === 'http' || other === 'ws')
+    if (lacking) error.message += `. ${noTransport(lacking).message}`
     const step = nextStep(
       { error, offered, reopen: !!failureHeaders?.[REOPEN] },
       {

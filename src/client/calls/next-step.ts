@@ -93,7 +93,9 @@ function resume({ error, reopen }: Failure, situation: Situation, { state, upFor
   const wasTold = reopen && state === 'open'
   if (!canResume || (failures >= limit && !wasTold)) return GIVE_UP
 
-  if (wasTold && error.message === PAST_MAX_AGE && upFor >= LEAST_AGE) {
+  // Up to edgemux 0.2.0, a server gives only the message.
+  const isAge = !!(error.data as { maxAge?: number } | undefined)?.maxAge || error.message === PAST_MAX_AGE
+  if (wasTold && isAge && upFor >= LEAST_AGE) {
     return { kind: 'resume', backoff: 'none', counts: { failures: 0, setbacks: 0 } }
   }
   const setbacks = upFor >= STEADY ? 0 : situation.setbacks

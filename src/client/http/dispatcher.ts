@@ -1,41 +1,37 @@
-import { BATCH_TYPE } from '../../messages/batch.ts'
+import { sizeOfEvent } from '../../messages/credit.ts'
 import { noAnswer, RpcError } from '../../messages/error.ts'
-import { sizeOf } from '../../messages/files/attached.ts'
-import { fromForm, MULTIPART, toForm } from '../../messages/files/form.ts'
 import { SLOWEST_LINK } from '../../messages/frames.ts'
 import { ENCODED_LAST_EVENT_ID, RAW } from '../../messages/headers.ts'
 import type { Message, MessageHeaders } from '../../messages/message.ts'
 import { pathOf } from '../../messages/names.ts'
 import { JSON_TYPE } from '../../messages/parse.ts'
-import { readFailure, tooOldFor } from '../../messages/replies.ts'
-import type { Warn } from '../callbacks.ts'
+import { readFailure } from '../../messages/replies.ts'
 import type { ClientRequest, Dispatcher } from '../dispatcher.ts'
 import { watchNetwork } from '../network.ts'
-import type { ClientOptions } from '../options.ts'
+import type { ClientTransport, DispatcherOwner } from '../session.ts'
 import { connectTimeoutOf, Watchdog } from '../timing.ts'
 import { targetOf, urlOf, withoutQuery, withQuery } from '../url.ts'
 import { EventReader } from './events.ts'
 import { isOffline, lossOf } from './loss.ts'
+import type { Fetching } from './part.ts'
 
 export const NOT_ASCII = /[^ -~]/
+
+/** How a result with bytes comes. A client that cannot read one asks for it too, since base64 would pass for text. */
+const FORM = 'multipart/form-data'
 
 /** Cloudflare refuses a URL of more than 16 kB. */
 const MAX_URL_LENGTH = 16_000
 
-/** How a server that knows no forms refuses one. */
-const READ_AS_JSON = /^{"code":400,"message":"The (params are not valid JSON|text cannot be read)/
-
-function headersOf({ headers: given, credit, files }: ClientRequest, method: string): MessageHeaders {
+function headersOf({ headers: given, credit }: ClientRequest, method: string): MessageHeaders {
   const headers: MessageHeaders = method === 'get' ? {} : { 'content-type': 'application/json' }
-  if (!credit) headers.accept = `application/json, ${MULTIPART}, */*`
+  if (!credit) headers.accept = `application/json, ${FORM}, */*`
   for (const [name, value] of Object.entries(given)) {
     // HTTP carries only bytes, and servers differ in how they read those above 127.
     if (!NOT_ASCII.test(value)) headers[name] = value
     else if (name === 'last-event-id') headers[ENCODED_LAST_EVENT_ID] = encodeURIComponent(value)
     else throw new TypeError(`Header ${name} is not ASCII, so HTTP cannot carry it: percent-encode it`)
   }
-  // Only `fetch` knows the boundary of a form.
-  if (files) delete headers['content-type']
   return headers
 }
 
@@ -58,58 +54,63 @@ function foreignError(url: string, status: number, { headers, body }: Message): 
   return status < 400 ? noAnswer('malformed', text) : new RpcError(status, text)
 }
 
-/** Warns of each header that the platform's `fetch` drops, as a browser's does `cookie`. */
-function createHeaderCheck(warn: Warn): (headers: MessageHeaders) => void {
-  const checked = new Set(['content-type', 'accept'])
-  return (headers) => {
-    for (const name in headers) {
-      if (checked.has(name)) continue
-      checked.add(name)
-      if (!new Request('http://a', { headers: { [name]: '1' } }).headers.has(name))
-        warn(`A page cannot send the header ${name}`)
-    }
-  }
-}
+/** Spells the query of a GET. */
+export type AddParams = (url: string, request: ClientRequest) => string
 
-/** Makes each call a request, and reads streams as server-sent events. `addParams` spells the query of a GET. */
-export function httpDispatcher(
-  options: ClientOptions,
-  warn: Warn,
-  addParams = (url: string, { body }: ClientRequest): string => withQuery(url, body),
-): Dispatcher {
-  const checkHeaders = createHeaderCheck(warn)
+/** Makes each call a request, and reads streams as server-sent events. */
+function httpDispatcher({ options, hooks }: DispatcherOwner, addParams: AddParams): Dispatcher {
+  const parts = hooks.flatMap(({ http }) => http ?? [])
+
+  function fetchingOf(request: ClientRequest, address: string): Fetching {
+    function withParams(): string | undefined {
+      const url = addParams(address, request)
+      return url.length > MAX_URL_LENGTH ? undefined : url
+    }
+    const { procedure, files } = request
+    const urlOfGet = request.method === 'get' && !files ? withParams() : undefined
+    // Only a procedure's own path is known to answer POST.
+    if (request.method === 'get' && !urlOfGet && request.path) {
+      throw new TypeError(
+        `The params of ${procedure} ${files ? 'hold bytes, too much' : 'make a URL of over 16 kB, too long'} for a GET`,
+      )
+    }
+    const method = request.method === 'get' && !urlOfGet ? 'post' : request.method
+    const body = urlOfGet ? undefined : request.body
+    // Following a redirect would turn a POST into a GET, or hand its headers to another host.
+    const init = {
+      method: method.toUpperCase(),
+      body,
+      headers: headersOf(request, method),
+      redirect: 'manual' as const,
+    }
+    const fetching = { url: urlOfGet ?? address, init, withParams }
+    for (const part of parts) part.send?.(request, fetching)
+    return fetching
+  }
+
+  async function replyIn(response: Response, headers: MessageHeaders, request: ClientRequest): Promise<Message> {
+    if (headers[RAW]) return { type: 'SUCCESS', headers, raw: response }
+    for (const part of parts) {
+      const reply = part.read?.(response, headers, request)
+      if (reply) return reply
+    }
+    const type = response.ok ? 'SUCCESS' : 'FAILURE'
+    if (response.ok && headers['content-type']?.startsWith(FORM)) return { type, headers, files: [] }
+    return { type, headers, body: await response.text() }
+  }
+
   return {
     carriesFiles: true,
     dispatch(request, receiver) {
-      const { procedure, path = pathOf(procedure), credit, files, upload } = request
+      const { procedure, path = pathOf(procedure), credit } = request
       const ownFetch = request.fetch ?? options.fetch
-      const address = (ownFetch ? targetOf : urlOf)(options.baseUrl, path)
-      let { method } = request
-      let url = method === 'get' || upload !== undefined ? addParams(address, request) : address
-      if (method === 'get' && (files || url.length > MAX_URL_LENGTH)) {
-        // Only a procedure's own path is known to answer POST.
-        if (request.path)
-          throw new TypeError(
-            `The params of ${procedure} ${files ? 'hold bytes, too much' : 'make a URL of over 16 kB, too long'} for a GET`,
-          )
-        method = 'post'
-        url = address
-      }
-      if (upload !== undefined && url.length > MAX_URL_LENGTH) {
-        throw new TypeError(
-          `The params of ${procedure} make a URL of over 16 kB, and its body leaves them no other place`,
-        )
-      }
-      const body = method === 'get' ? undefined : request.body
-      const headers = headersOf(request, method)
-      checkHeaders(headers)
-
+      const { url, init } = fetchingOf(request, (ownFetch ? targetOf : urlOf)(options.baseUrl, path))
       const controller = new AbortController()
       const watchdog = new Watchdog(() => receiver.error(noAnswer('connection', 'The server went silent')))
       const events = new EventReader(receiver, watchdog, credit ?? 0)
       const connectTimeout = credit && connectTimeoutOf(options)
       // `fetch` shows nothing of an upload's progress.
-      if (connectTimeout) watchdog.expectWithin(connectTimeout + ((body?.length ?? 0) + sizeOf(files)) / SLOWEST_LINK)
+      if (connectTimeout) watchdog.expectWithin(connectTimeout + sizeOfEvent(request) / SLOWEST_LINK)
 
       const unwatch = credit ? watchNetwork((hint) => events.doubt(hint)) : undefined
       let wasOffline = isOffline(url)
@@ -123,34 +124,33 @@ export function httpDispatcher(
 
       async function exchange(): Promise<void> {
         const send = ownFetch ?? fetch
-        const { signal } = controller
-        // Following a redirect would turn a POST into a GET, or hand its headers to another host.
-        const init: RequestInit = { method: method.toUpperCase(), body, headers, signal, redirect: 'manual' }
-        if (files) init.body = toForm(body, files)
-        if (upload !== undefined) Object.assign(init, { body: upload, duplex: 'half' })
-        const response = await send(url, init)
+        const response = await send(url, { ...init, signal: controller.signal })
         wasOffline = false
-        const { ok, status } = response
         const said = Object.fromEntries(response.headers)
-        if (said[RAW] || said['content-type']?.startsWith(BATCH_TYPE))
-          return receiver.message({ type: 'SUCCESS', headers: said, raw: response })
-        if (ok && said['content-type']?.includes('event-stream')) {
+        if (response.ok && !said[RAW] && said['content-type']?.includes('event-stream')) {
           if (response.body) await events.read(response.body, said)
           else receiver.error(noAnswer('malformed', 'This fetch cannot read a stream: use the transport ws'))
           return cancel()
         }
-        const isForm = ok && said['content-type']?.startsWith(MULTIPART)
-        const content = isForm ? await fromForm(await response.formData()) : { body: await response.text() }
-        const reply: Message = { type: ok ? 'SUCCESS' : 'FAILURE', headers: said, ...content }
+        const reply = await replyIn(response, said, request)
         watchdog.stop()
-        if (files && !ok && READ_AS_JSON.test(content.body)) receiver.error(tooOldFor(procedure, 'files'))
-        else if (isForeign(reply)) receiver.error(foreignError(url, status, reply))
+        if (isForeign(reply)) receiver.error(foreignError(url, response.status, reply))
         else receiver.message(reply)
       }
 
-      const ended = exchange().catch((error) => receiver.error(lossOf(url, error, wasOffline)))
+      const ended = exchange().catch((error) =>
+        receiver.error(error instanceof RpcError && error.code === 426 ? error : lossOf(url, error, wasOffline)),
+      )
       if (unwatch) void ended.then(unwatch)
       return { cancel, grant: (count, size) => events.grant(count, size) }
     },
   }
 }
+
+export const httpTransportWith = (addParams: AddParams): ClientTransport => ({
+  '~name': 'http',
+  '~create': (owner) => httpDispatcher(owner, addParams),
+})
+
+/** Carries each call in a request, and streams as server-sent events. */
+export const httpTransport = (): ClientTransport => httpTransportWith((url, { body }) => withQuery(url, body))

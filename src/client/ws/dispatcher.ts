@@ -1,22 +1,13 @@
 import { RpcError } from '../../messages/error.ts'
-import { checkHeader, VOUCHED } from '../../messages/headers.ts'
+import { checkHeader } from '../../messages/headers.ts'
 import type { Exchange } from '../../messages/message.ts'
-import type { Warn } from '../callbacks.ts'
 import type { ClientRequest, Dispatcher, Receiver } from '../dispatcher.ts'
 import { type NetworkHint, watchNetwork } from '../network.ts'
 import type { ClientOptions, Status } from '../options.ts'
-import { backoffOf, LEAST_AGE, STEADY, type Timer } from '../timing.ts'
-import { type Handover, Link, type LinkOwner, type Ticket } from './link.ts'
-
-/** How many sockets a call may outlive on its way. It may have started late on one, or met a stall. */
-const MOST_OUTLIVED = 3
-
-export interface WsOwner {
-  /** Whether any call or stream wants the socket. */
-  isNeeded(): boolean
-  setStatus(status: Status): void
-  warn: Warn
-}
+import type { ClientTransport, DispatcherOwner } from '../session.ts'
+import { backoffOf, STEADY, type Timer } from '../timing.ts'
+import { Link, type LinkOwner } from './link.ts'
+import type { Pending } from './part.ts'
 
 type State =
   /** No socket, and nothing that needs one. */
@@ -27,12 +18,12 @@ type State =
   | { name: 'waiting'; timer: Timer }
 
 /** Multiplexes calls over one socket, which it opens at the first call and reopens while anything needs it. */
-export class WsDispatcher implements Dispatcher, LinkOwner {
+class WsDispatcher implements Dispatcher, LinkOwner {
   readonly carriesFiles = true
   readonly #options: ClientOptions
-  readonly #owner: WsOwner
+  readonly #owner: DispatcherOwner
   /** Not yet sent, in order: the socket is not ready, or the server has all the calls that it takes. */
-  #queue = new Set<Ticket>()
+  #queue = new Set<Pending>()
   #state: State = { name: 'idle' }
   /** Sockets in a row that did not open or did not stay up, and the time before which no other is tried. */
   #setbacks = 0
@@ -44,38 +35,38 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
   /** Runs while the queue waits for room on an open socket, from when it last moved. */
   #stallTimer: Timer
 
-  constructor(options: ClientOptions, owner: WsOwner) {
-    this.#options = options
+  constructor(owner: DispatcherOwner) {
+    this.#options = owner.options
     this.#owner = owner
   }
 
   dispatch(request: ClientRequest, receiver: Receiver): Exchange {
-    const ticket: Ticket = { request, receiver, link: undefined, position: 0 }
+    const pending: Pending = { request, receiver, link: undefined, position: 0 }
     const state = this.#state
-    this.#check(request)
-    if (state.name === 'open' && state.link.takes(request) && !this.#queue.size) state.link.start(ticket)
+    checkHeader('name', request.procedure)
+    if (state.name === 'open' && state.link.takes(request) && !this.#queue.size) state.link.start(pending)
     else if (this.#outage && !request.patient) receiver.error(this.#outage)
-    else this.#queue.add(ticket)
+    else this.#queue.add(pending)
     if (state.name === 'idle') this.#connectWhenDue('connecting')
     this.#watchQueue()
 
     return {
       cancel: () => {
-        this.#queue.delete(ticket)
-        ticket.link?.cancel(request)
+        this.#queue.delete(pending)
+        pending.link?.cancel(request)
         // Later, since the calls next in line may be about to be cancelled too.
         if (this.#queue.size) queueMicrotask(() => this.freed())
         this.#watchQueue()
       },
-      grant: (events, size) => ticket.link?.grant(request, events, size),
-      post: (message) => ticket.link?.send(message),
+      grant: (events, size) => pending.link?.grant(request, events, size),
+      post: (message) => pending.link?.send(message),
     }
   }
 
   reconnect(): void {
     const wasIdle = this.#state.name === 'idle'
     this.close()
-    if (!wasIdle || this.#options.transport === 'ws') this.#connect(wasIdle ? 'connecting' : 'reconnecting')
+    if (!wasIdle || this.#owner.preferred === 'ws') this.#connect(wasIdle ? 'connecting' : 'reconnecting')
   }
 
   /** Lets go of the socket, which closes once no call is under way on it. */
@@ -98,12 +89,12 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
 
   freed(): void {
     if (!this.#queue.size) return
-    for (const ticket of this.#queue) {
+    for (const pending of this.#queue) {
       const state = this.#state
-      if (state.name !== 'open' || !state.link.takes(ticket.request)) break
-      this.#queue.delete(ticket)
+      if (state.name !== 'open' || !state.link.takes(pending.request)) break
+      this.#queue.delete(pending)
       this.#stopStallTimer()
-      state.link.start(ticket)
+      state.link.start(pending)
     }
     this.#watchQueue()
   }
@@ -141,13 +132,11 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
     this.#connectWhenDue('reconnecting')
   }
 
-  retired(link: Link, { cause, untaken, tookCalls }: Handover): void {
+  retired(link: Link, untaken: Pending[], leastAge: number): void {
     this.#queue = new Set([...untaken, ...this.#queue])
-    if (cause === 'age' && untaken[0]) this.#noteOutlived(untaken[0])
     const state = this.#state
     if (state.name === 'open' && state.link === link) {
-      // Streams that use a socket up by opening would do the same to the next, so they stay, and the next is not hurried.
-      if (tookCalls || performance.now() - state.since >= (cause === 'age' ? LEAST_AGE : STEADY)) {
+      if (performance.now() - state.since >= leastAge) {
         this.close()
         link.shedStreams()
       } else {
@@ -156,15 +145,6 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
     }
     if (this.#state.name === 'idle') this.#connectWhenDue('reconnecting')
     else this.freed()
-  }
-
-  /** A call that takes longer to send than a socket lives would start over for ever, and hold up the calls behind it. */
-  #noteOutlived(ticket: Ticket): void {
-    ticket.outlived = (ticket.outlived ?? 0) + 1
-    if (ticket.outlived < MOST_OUTLIVED) return
-    this.#queue.delete(ticket)
-    const text = `${ticket.request.procedure} takes longer to send than the server's retireAfter.ms: raise that, or use HTTP`
-    ticket.receiver.error(new RpcError(408, text))
   }
 
   #backOff(state: State): void {
@@ -177,17 +157,9 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
     return [...this.#queue].some(({ request }) => request.patient)
   }
 
-  #check({ procedure, headers }: ClientRequest): void {
-    checkHeader('name', procedure)
-    for (const name in headers) {
-      if (VOUCHED.test(name))
-        this.#owner.warn(`Over a socket, the server takes the header ${name} from the upgrade alone`)
-    }
-  }
-
   #connectWhenDue(status: Status): void {
     const wait = this.#notBefore - performance.now()
-    const isNeeded = this.#owner.isNeeded()
+    const isNeeded = this.#owner.isNeeded('ws')
     this.#watch(isNeeded)
     if (!isNeeded) return void this.#owner.setStatus('idle')
     if (wait <= 0) return void this.#connect(status)
@@ -220,7 +192,10 @@ export class WsDispatcher implements Dispatcher, LinkOwner {
 
   #connect(status: Status): void {
     this.#watch(true)
-    this.#state = { name: 'connecting', link: new Link(this.#options, this) }
+    this.#state = { name: 'connecting', link: new Link(this.#options, this.#owner.hooks, this) }
     this.#owner.setStatus(status)
   }
 }
+
+/** Carries all calls and streams over one socket, which opens at the first. */
+export const wsTransport = (): ClientTransport => ({ '~name': 'ws', '~create': (owner) => new WsDispatcher(owner) })

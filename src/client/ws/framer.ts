@@ -1,5 +1,4 @@
 import { writeMessage } from '../../messages/encode.ts'
-import { ACK, isParcelFrame, ParcelReader, unpackParcel } from '../../messages/files/parcel.ts'
 import { FrameWriter, isPart, PartReader, SEPARATOR } from '../../messages/frames.ts'
 import type { Message } from '../../messages/message.ts'
 import { type Memo, parseMessage } from '../../messages/parse.ts'
@@ -10,8 +9,6 @@ const CALL_OVERHEAD = 1900
 export interface FramerOwner {
   write(frame: string | Uint8Array): void
   handle(message: Message): void
-  /** The server has had a piece of a parcel. */
-  acknowledged(): void
 }
 
 /** Turns a link's messages into frames and back, in the ways that its server has agreed to. */
@@ -19,7 +16,6 @@ export class Framer {
   readonly #owner: FramerOwner
   readonly #writer: FrameWriter
   readonly #parts = new PartReader()
-  readonly #parcels = new ParcelReader((frame) => this.writeBytes(frame))
   /** Set until the server has said whether it reads parts: a message over `length`, and all that came after it. */
   #held: { length: number; texts: string[] } | undefined
 
@@ -62,15 +58,7 @@ export class Framer {
     this.#owner.write(frame)
   }
 
-  /** Throws for a parcel that cannot be read. */
-  receive(frame: string | Uint8Array): void {
-    if (typeof frame === 'string') this.#receiveText(frame)
-    else if (!isParcelFrame(frame)) this.#receiveText(new TextDecoder().decode(frame))
-    else if (frame[0] === ACK) this.#owner.acknowledged()
-    else this.#receiveParcel(frame)
-  }
-
-  #receiveText(frame: string): void {
+  receive(frame: string): void {
     if (isPart(frame)) {
       const text = this.#parts.add(frame)
       if (text !== undefined) this.#owner.handle(parseMessage(text))
@@ -79,12 +67,5 @@ export class Framer {
       for (const text of this.#writer.joins ? frame.split(SEPARATOR) : [frame])
         this.#owner.handle(parseMessage(text, memo))
     }
-  }
-
-  #receiveParcel(frame: Uint8Array): void {
-    const parcel = this.#parcels.add(frame)
-    if (!(parcel instanceof Uint8Array)) return
-    const { text, files } = unpackParcel(parcel)
-    this.#owner.handle({ ...parseMessage(text), files })
   }
 }

@@ -1,8 +1,6 @@
-import { SIZE_WINDOW } from '../../messages/credit.ts'
+import { SIZE_WINDOW, sizeOfEvent } from '../../messages/credit.ts'
 import { writeMessage } from '../../messages/encode.ts'
 import { noAnswer, type RpcError } from '../../messages/error.ts'
-import { sizeOf } from '../../messages/files/attached.ts'
-import { Courier } from '../../messages/files/courier.ts'
 import { frameLengthFor, SLOWEST_LINK } from '../../messages/frames.ts'
 import {
   ALIVE,
@@ -10,47 +8,24 @@ import {
   CREDIT,
   EXTENSIONS,
   extensionsIn,
-  INBOUND,
   MAX_IN_FLIGHT,
   PROBE,
-  RETIRE,
   SIZE_CREDIT,
-  TAKEN,
 } from '../../messages/headers.ts'
 import { isLastReply, type Message, type MessageHeaders } from '../../messages/message.ts'
-import { tooOldFor, unreadable, unsendable } from '../../messages/replies.ts'
-import type { ClientRequest, Receiver } from '../dispatcher.ts'
+import { tooOldFor, unreadable } from '../../messages/replies.ts'
+import type { ClientRequest } from '../dispatcher.ts'
+import type { CallHooks } from '../hooks.ts'
 import { PROOF_TIME } from '../network.ts'
 import type { ClientOptions } from '../options.ts'
 import { connectTimeoutOf, setLimit, type Timer, Watchdog } from '../timing.ts'
 import { Framer } from './framer.ts'
+import type { LinkHost, LinkPart, Pending } from './part.ts'
 import { Socket } from './socket.ts'
 
 const HEARTBEAT = /* @__PURE__ */ writeMessage({ type: 'HEARTBEAT' })
 /** The runtime would answer a plain one itself, and workerd can miss a socket's close while it does that amid traffic. */
 const BUSY_HEARTBEAT = /* @__PURE__ */ writeMessage({ type: 'HEARTBEAT', headers: { [BUSY]: 'true' } })
-
-/** A request, and the link that it was sent on once it has been. */
-export interface Ticket {
-  request: ClientRequest
-  receiver: Receiver
-  link: Link | undefined
-  /** Which of that link's messages it was, from 1, or `Infinity` until it has left. */
-  position: number
-  /** Whether a retired link has given it back. */
-  wasUntaken?: boolean
-  /** How many sockets were retired for their age while it was the next to arrive. */
-  outlived?: number
-}
-
-/** What a link knows when its server retires it. */
-export interface Handover {
-  cause: string
-  /** The requests that the server will never run, in order. */
-  untaken: Ticket[]
-  /** Whether it took anything but streams. */
-  tookCalls: boolean
-}
 
 export interface LinkOwner {
   opened(link: Link): void
@@ -59,7 +34,7 @@ export interface LinkOwner {
   /** Its calls have been failed with the same error. */
   lost(link: Link, error: RpcError): void
   /** The server takes no more calls on it. */
-  retired(link: Link, handover: Handover): void
+  retired(link: Link, untaken: Pending[], leastAge: number): void
   needsCause(): boolean
 }
 
@@ -73,47 +48,27 @@ interface Terms {
   answersHeartbeats: boolean
 }
 
-/** The extension without which a request cannot be sent, if there is one. */
-function needOf({ headers, files }: ClientRequest): string | undefined {
-  if (headers[INBOUND]) return 'inbound'
-  return files && 'files'
-}
-
 const creditHeaders = (events: number, size: number): MessageHeaders => ({
   [CREDIT]: `${events}`,
   [SIZE_CREDIT]: `${size}`,
 })
 
 /** One socket, from its opening to its loss, and the calls under way on it. */
-export class Link {
+export class Link implements LinkHost {
+  readonly framer = new Framer({ write: (frame) => this.#write(frame), handle: (message) => this.handle(message) })
+  /** No `Map`, for the reason that a session's calls are in no `Set`. */
+  readonly pending: Record<number, Pending> = {}
   /** `opening` until the server's greeting. A `retiring` link takes no more calls, and closes after its last. */
   #state: 'opening' | 'open' | 'retiring' | 'closed' = 'opening'
   readonly #owner: LinkOwner
   readonly #socket: Socket
-  readonly #framer = new Framer({
-    write: (frame) => this.#write(frame),
-    handle: (message) => this.#handle(message),
-    acknowledged: () => this.#courier.acknowledged(),
-  })
-  readonly #courier: Courier<Ticket | undefined> = new Courier({
-    pieceLength: () => this.#frameLength,
-    writeText: (message) => this.#framer.writeText(message),
-    writeBytes: (frame) => this.#framer.writeBytes(frame),
-    sent: (ticket) => this.#sent(ticket),
-    failed: ({ id }, error, ticket) => (ticket ?? this.#tickets[Number(id)])?.receiver.error(unsendable(error)),
-  })
+  readonly #parts: LinkPart[]
   readonly #watchdog = new Watchdog(
     () => this.#timeOut(),
     () => this.#beat(HEARTBEAT),
   )
-  /** By request id, and no `Map` for the reason that a session's calls are in no `Set`. */
-  readonly #tickets: Record<number, Ticket> = {}
   #inFlight = 0
   #messagesSent = 0
-  /** The position of the first request that was no stream's. */
-  #firstCall = Number.POSITIVE_INFINITY
-  /** The id of a call whose files leave anew. Calls that passed it could retire this link too, and so on for ever. */
-  #resending: string | undefined
   /** Whether each stream is to leave as soon as it has a cursor. */
   #shedsStreams = false
   #terms: Terms | undefined
@@ -126,8 +81,9 @@ export class Link {
   #testTimer: Timer
   #wroteAt = 0
 
-  constructor(options: ClientOptions, owner: LinkOwner) {
+  constructor(options: ClientOptions, hooks: readonly CallHooks[], owner: LinkOwner) {
     this.#owner = owner
+    this.#parts = hooks.flatMap(({ link }) => link?.(this) ?? [])
     this.#watchdog.expectWithin(connectTimeoutOf(options))
     this.#socket = new Socket(options, {
       frame: (frame) => this.#receive(frame),
@@ -138,48 +94,56 @@ export class Link {
 
   /** Whether it has room, and knows enough of the server to send the request or to refuse it. */
   takes(request: ClientRequest): boolean {
-    if (this.#resending || (this.#framer.awaitsExtensions && needOf(request))) return false
+    if (this.framer.awaitsExtensions && request['~needs']) return false
+    for (const part of this.#parts) if (part.isHolding) return false
     return this.#state === 'open' && this.#inFlight < (this.#terms as Terms).maxInFlight
   }
 
   /** The server's `maxInFlight`, if streams and two-way calls have taken all of it. */
   get limitFilledByStreams(): number | undefined {
     const limit = this.#terms?.maxInFlight
-    const isFilled = this.#inFlight === limit && Object.values(this.#tickets).every(({ request }) => request.credit)
+    const isFilled = this.#inFlight === limit && Object.values(this.pending).every(({ request }) => request.credit)
     return isFilled ? limit : undefined
   }
 
-  start(ticket: Ticket): void {
-    const { request, receiver } = ticket
+  start(pending: Pending): void {
+    const { request, receiver } = pending
     const { id, credit } = request
-    const need = needOf(request)
+    const need = request['~needs']
     if (need && !this.#granted.has(need)) return void receiver.error(tooOldFor(request.procedure, need))
-    ticket.link = this
-    ticket.position = Number.POSITIVE_INFINITY
+    pending.link = this
+    pending.position = Number.POSITIVE_INFINITY
     if (credit && this.#terms?.takesCredit) Object.assign(request.headers, creditHeaders(credit, SIZE_WINDOW))
     if (id !== undefined) {
-      this.#tickets[Number(id)] = ticket
+      this.pending[Number(id)] = pending
       this.#inFlight++
     }
-    if (ticket.wasUntaken && request.files) this.#resending = id
-    this.#courier.send(request, ticket)
+    for (const part of this.#parts) part.start?.(pending)
+    this.send(request, pending)
   }
 
-  #sent(ticket: Ticket | undefined): void {
+  send(message: Message, pending?: Pending): void {
+    for (const part of this.#parts) if (part.send?.(message, pending)) return
+    this.framer.writeText(message)
+    this.sent(pending)
+  }
+
+  sent(pending: Pending | undefined): void {
     this.#messagesSent++
-    if (ticket) this.#left(ticket)
+    if (pending) {
+      pending.position = this.#messagesSent
+      for (const part of this.#parts) part.sent?.(pending)
+      if (pending.request.id === undefined) pending.receiver.message({ type: 'SUCCESS' })
+    }
     this.#closeIfDone()
   }
 
-  #left(ticket: Ticket): void {
-    const { id, credit } = ticket.request
-    ticket.position = this.#messagesSent
-    if (!credit && ticket.position < this.#firstCall) this.#firstCall = ticket.position
-    if (id === undefined) return void ticket.receiver.message({ type: 'SUCCESS' })
-    if (id !== this.#resending) return
-    this.#resending = undefined
-    // Later, since the courier is still going through its messages.
-    queueMicrotask(() => this.#owner.freed())
+  freed(): void {
+    this.#owner.freed()
+  }
+
+  #drop(message: Message): void {
+    for (const part of this.#parts) part.drop?.(message)
   }
 
   grant({ procedure, id }: ClientRequest, events: number, size = 0): void {
@@ -188,8 +152,8 @@ export class Link {
 
   cancel(request: ClientRequest): void {
     const { procedure, id } = request
-    this.#courier.drop(request)
-    if (!this.#tickets[Number(id)]) return void this.#closeIfDone()
+    this.#drop(request)
+    if (!this.pending[Number(id)]) return void this.#closeIfDone()
     this.send({ type: 'CLOSE', procedure, id })
     this.#forget(id)
   }
@@ -200,7 +164,7 @@ export class Link {
     if (this.#testTimer) return true
     // On a slow link the answer waits behind our calls, or behind the next part of a long message.
     let ahead = this.#lastFrameLength
-    for (const { request } of Object.values(this.#tickets)) ahead += (request.body?.length ?? 0) + sizeOf(request.files)
+    for (const { request } of Object.values(this.pending)) ahead += sizeOfEvent(request)
     this.#testTimer = setLimit(PROOF_TIME + ahead / SLOWEST_LINK, () => this.#timeOut())
     this.#messagesSent++
     this.#socket.send(HEARTBEAT)
@@ -218,17 +182,17 @@ export class Link {
   }
 
   #closeIfDone(): void {
-    if (this.#state === 'retiring' && !this.#inFlight && this.#courier.isIdle) this.close()
+    if (this.#state === 'retiring' && !this.#inFlight && !this.#parts.some((part) => part.isSending)) this.close()
   }
 
   shedStreams(): void {
     this.#shedsStreams = true
-    for (const { receiver } of Object.values(this.#tickets)) receiver.move?.()
+    for (const { receiver } of Object.values(this.pending)) receiver.move?.()
   }
 
   close(): void {
     if (this.#state === 'closed') return
-    this.#framer.flush()
+    this.framer.flush()
     this.#state = 'closed'
     this.#watchdog.stop()
     this.#endTest()
@@ -236,8 +200,7 @@ export class Link {
   }
 
   #forget(id: string | undefined): void {
-    delete this.#tickets[Number(id)]
-    if (id === this.#resending) this.#resending = undefined
+    delete this.pending[Number(id)]
     this.#inFlight--
     this.#closeIfDone()
   }
@@ -251,16 +214,12 @@ export class Link {
     this.#state = 'closed'
     this.#watchdog.stop()
     this.#endTest()
-    const unsent = this.#courier.clear().filter((ticket) => ticket?.request.id === undefined)
-    for (const ticket of [...Object.values(this.#tickets), ...unsent]) ticket?.receiver.error(error)
+    for (const { receiver } of Object.values(this.pending)) receiver.error(error)
+    for (const part of this.#parts) part.lose?.(error)
     this.#owner.lost(this, error)
   }
 
-  send(message: Message): void {
-    this.#courier.send(message, undefined)
-  }
-
-  get #frameLength(): number {
+  get frameLength(): number {
     return frameLengthFor(this.#terms?.heartbeatInterval)
   }
 
@@ -269,7 +228,7 @@ export class Link {
     this.#wroteAt = performance.now()
     this.#written += frame.length
     // A heartbeat behind a long upload would be answered too late.
-    if (this.#written >= this.#frameLength) this.#beat(BUSY_HEARTBEAT)
+    if (this.#written >= this.frameLength) this.#beat(BUSY_HEARTBEAT)
   }
 
   #beat(heartbeat: string): void {
@@ -284,7 +243,9 @@ export class Link {
     this.#lastFrameLength = frame.length
     if (this.#testTimer) this.#endTest()
     try {
-      this.#framer.receive(frame)
+      if (typeof frame === 'string') this.framer.receive(frame)
+      else if (!this.#parts.some((part) => part.takeBytes?.(frame)))
+        this.framer.receive(new TextDecoder().decode(frame))
     } catch (cause) {
       // Whose reply it was is not known, and that call would wait for ever.
       this.#socket.fail(unreadable(cause))
@@ -302,45 +263,41 @@ export class Link {
     this.send({ type: 'HEARTBEAT', headers: { [ALIVE]: 'true' } })
   }
 
-  #handle(message: Message): void {
+  handle(message: Message): void {
     const { type, id, headers } = message
-    const receiver = this.#tickets[Number(id)]?.receiver
+    const receiver = this.pending[Number(id)]?.receiver
     if (this.#state === 'closed') return
     if (type === 'CONNECTION_START') {
       if (this.#state === 'opening') this.#greet(message)
-    } else if (type === 'HEARTBEAT' && headers?.[RETIRE]) {
-      this.#handOver(headers[RETIRE], Number(headers[TAKEN]))
     } else if (type === 'HEARTBEAT' && headers?.[PROBE]) {
       this.#showLife()
     } else if (type === 'HEARTBEAT') {
+      if (this.#parts.some((part) => part.takeHeartbeat?.(message))) return
       // One that the server sends by itself names its interval. Any other answers ours.
-      if (headers?.['heartbeat-interval'] || !this.#framer.awaitsExtensions) return
+      if (headers?.['heartbeat-interval'] || !this.framer.awaitsExtensions) return
       this.#granted = extensionsIn(headers)
-      this.#framer.settle(this.#granted.has('parts'))
+      this.framer.settle(this.#granted.has('parts'))
       this.#owner.freed()
     } else if (receiver && isLastReply(message)) {
-      this.#courier.drop(message)
+      this.#drop(message)
       this.#forget(id)
       receiver.message(message)
       this.#owner.freed()
     } else {
       receiver?.message(message)
-      if (this.#shedsStreams && this.#tickets[Number(id)]) receiver?.move?.()
+      if (this.#shedsStreams && this.pending[Number(id)]) receiver?.move?.()
     }
   }
 
-  /** The server has acted on the first `taken` of our messages, and ignores the calls after them. */
-  #handOver(cause: string, taken: number): void {
-    const untaken = Object.values(this.#tickets).filter(({ position }) => position > taken)
-    untaken.sort((a, b) => a.position - b.position)
-    for (const ticket of untaken) {
-      ticket.link = undefined
-      ticket.wasUntaken = true
-      this.#courier.drop(ticket.request)
-      this.#forget(ticket.request.id)
-    }
+  withdraw(pending: Pending): void {
+    pending.link = undefined
+    this.#drop(pending.request)
+    this.#forget(pending.request.id)
+  }
+
+  handOver(untaken: Pending[], leastAge: number): void {
     this.retire()
-    this.#owner.retired(this, { cause, untaken, tookCalls: this.#firstCall <= taken })
+    this.#owner.retired(this, untaken, leastAge)
   }
 
   #greet({ headers }: Message): void {
@@ -356,8 +313,9 @@ export class Link {
     this.#state = 'open'
     if (extensions.has('join')) {
       this.send({ type: 'CONNECTION_START', headers: { [EXTENSIONS]: 'join' } })
-      this.#framer.join(this.#frameLength)
-      this.send({ type: 'HEARTBEAT', headers: { [EXTENSIONS]: 'parts, retire, inbound, files, probe' } })
+      this.framer.join(this.frameLength)
+      const asked = ['parts', ...this.#parts.map((part) => part.extension), 'probe']
+      this.send({ type: 'HEARTBEAT', headers: { [EXTENSIONS]: asked.join(', ') } })
     }
     this.#owner.opened(this)
   }

@@ -1,5 +1,5 @@
 import type { CallWatcher } from '../../client/local.ts'
-import { replaceAt } from '../../messages/files/attached.ts'
+import { replaceAt } from '../../messages/bytes/attached.ts'
 import { DECLARED } from '../../messages/headers.ts'
 import type { Message } from '../../messages/message.ts'
 import type { ProcedureInfo } from '../../router/table.ts'

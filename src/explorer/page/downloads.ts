@@ -1,4 +1,4 @@
-import { bytesKindOf } from '../../messages/files/attached.ts'
+import { bytesKindOf } from '../../messages/bytes/attached.ts'
 import { code, h } from './dom.ts'
 
 /** A body of text is shown up to this many bytes. */

@@ -1,4 +1,4 @@
-import type { BytesKind } from '../../messages/files/attached.ts'
+import type { BytesKind } from '../../messages/bytes/attached.ts'
 import { type Definitions, nameOf, type SchemaNode, type TypeSchema } from '../../schema/documents/schema-node.ts'
 
 /** A place in a value where its schema takes bytes, or a list of them. */

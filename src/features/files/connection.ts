@@ -1,18 +1,18 @@
 import { RpcError } from '../../messages/error.ts'
-import { Courier } from '../../messages/files/courier.ts'
-import { ACK, isParcelFrame, openingOf, ParcelReader, unpackParcel } from '../../messages/files/parcel.ts'
 import type { Message } from '../../messages/message.ts'
 import { parseMessage } from '../../messages/parse.ts'
 import { clip } from '../../messages/text.ts'
 import { overLimit } from '../../router/limits.ts'
 import type { ConnectionFeature, ConnectionPart, PartHost } from '../../transports/ws/feature.ts'
+import { ACK, BinaryReader, isBinaryFrame, openingOf, unpackBinary } from './binary.ts'
+import { SendQueue } from './send-queue.ts'
 
 /** Carries the messages that have files in binary frames. A connection that never has one makes neither half. */
 class Files implements ConnectionPart {
   readonly extension = 'files'
   readonly #host: PartHost
-  #outgoing: Courier<void> | undefined
-  #incoming: ParcelReader | undefined
+  #outgoing: SendQueue<void> | undefined
+  #incoming: BinaryReader | undefined
 
   constructor(host: PartHost) {
     this.#host = host
@@ -30,7 +30,7 @@ class Files implements ConnectionPart {
   send(reply: Message): boolean {
     if (!reply.files && !this.isSending) return false
     const host = this.#host
-    this.#outgoing ??= new Courier({
+    this.#outgoing ??= new SendQueue({
       pieceLength: () => host.writer.frameLength,
       writeText: (message) => host.writer.send(message),
       writeBytes: (frame) => host.writer.sendBytes(frame),
@@ -50,7 +50,7 @@ class Files implements ConnectionPart {
   }
 
   takeBytes(frame: Uint8Array): boolean {
-    if (!this.#host.hasAgreed(this.extension) || !isParcelFrame(frame)) return false
+    if (!this.#host.hasAgreed(this.extension) || !isBinaryFrame(frame)) return false
     if (frame[0] === ACK) this.#outgoing?.acknowledged()
     else this.#receive(frame)
     return true
@@ -58,13 +58,13 @@ class Files implements ConnectionPart {
 
   #receive(frame: Uint8Array): void {
     const { reader, writer } = this.#host
-    this.#incoming ??= new ParcelReader((acknowledgement) => writer.sendBytes(acknowledgement))
+    this.#incoming ??= new BinaryReader((acknowledgement) => writer.sendBytes(acknowledgement))
     let whole: Uint8Array | 'skipped' | undefined
     try {
       whole = this.#incoming.add(frame, (start, size) => this.#admits(start, size))
       if (whole === undefined) return
       if (whole === 'skipped' || !this.#admits(whole, whole.length)) return void reader.count++
-      const { text, files } = unpackParcel(whole)
+      const { text, files } = unpackBinary(whole)
       reader.read(text, undefined, files)
     } catch (error) {
       reader.count++

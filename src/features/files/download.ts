@@ -1,4 +1,4 @@
-import type { Attached } from '../../messages/files/attached.ts'
+import type { Attached } from '../../messages/bytes/attached.ts'
 import type { MessageHeaders } from '../../messages/message.ts'
 
 const UNTYPED = 'application/octet-stream'

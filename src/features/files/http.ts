@@ -1,7 +1,7 @@
-import { MULTIPART, toForm } from '../../messages/files/form.ts'
 import { FILES } from '../../messages/headers.ts'
 import type { HttpFeature } from '../../transports/http/feature.ts'
 import { downloadHeaders, downloadIn } from './download.ts'
+import { MULTIPART, toForm } from './form.ts'
 
 /** Sends a result that has bytes as our client's form, as a download, or else with base64 in its JSON. */
 export const filesOverHttp: HttpFeature = {

@@ -1,5 +1,5 @@
 // The platforms' own `formData()` reads only what browsers write, and garbles a binary part that has no file name.
-import { fromBase64 } from '../../messages/files/base64.ts'
+import { fromBase64 } from '../../messages/bytes/base64.ts'
 
 export interface Part {
   name: string

@@ -1,6 +1,6 @@
+import { sizeOf } from '../../messages/bytes/attached.ts'
 import { costOf } from '../../messages/credit.ts'
 import { RpcError } from '../../messages/error.ts'
-import { sizeOf } from '../../messages/files/attached.ts'
 import { CREDIT } from '../../messages/headers.ts'
 import type { Message } from '../../messages/message.ts'
 import { createQueue } from '../../messages/queue.ts'

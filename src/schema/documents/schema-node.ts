@@ -1,4 +1,4 @@
-import type { BytesKind } from '../../messages/files/attached.ts'
+import type { BytesKind } from '../../messages/bytes/attached.ts'
 
 export type TypeSchema = { [keyword: string]: unknown } | boolean
 

@@ -1,4 +1,4 @@
-import { type BytesKind, bytesKindOfClass } from '../../messages/files/attached.ts'
+import { type BytesKind, bytesKindOfClass } from '../../messages/bytes/attached.ts'
 import { type Form, memoize, type Shape, type Side } from './shape.ts'
 
 /** The keywords that decide a shape. `native` and `nativeBytes` are ours, and mark what JSON Schema has no word for. */

@@ -1,5 +1,5 @@
 import type { $ZodType, $ZodTypes } from 'zod/v4/core'
-import { bytesKindOfClass } from '../../messages/files/attached.ts'
+import { bytesKindOfClass } from '../../messages/bytes/attached.ts'
 import { type Form, memoize, type Shape, type Side } from './shape.ts'
 import { conversionOf, unlike, unlikeOf } from './zod-strings.ts'
 

@@ -1,4 +1,4 @@
-import type { BytesKind } from '../../messages/files/attached.ts'
+import type { BytesKind } from '../../messages/bytes/attached.ts'
 import { remembered } from '../remembered.ts'
 
 /** Which end of a schema is meant: params travel as its input, responses as its output. */

@@ -1,5 +1,5 @@
-import { type BytesKind, bytesKindOf, valueFor } from '../../messages/files/attached.ts'
-import { fromBase64 } from '../../messages/files/base64.ts'
+import { type BytesKind, bytesKindOf, valueFor } from '../../messages/bytes/attached.ts'
+import { fromBase64 } from '../../messages/bytes/base64.ts'
 import { isPlain } from '../../messages/json.ts'
 import { remembered } from '../remembered.ts'
 import { contains, flatten, itemsOf, type ObjectShape, type Shape, takesText } from '../shapes/shape.ts'

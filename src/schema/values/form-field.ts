@@ -1,4 +1,4 @@
-import { valueFor } from '../../messages/files/attached.ts'
+import { valueFor } from '../../messages/bytes/attached.ts'
 import { type Field, flatten, has, hasLiteral, itemsOf, type Shape, takesText } from '../shapes/shape.ts'
 import { emptyValueOf, mayBeEmpty, takesBlank } from './blanks.ts'
 import { bytesKindIn } from './bytes.ts'

@@ -1,5 +1,5 @@
+import { type Attached, attach } from '../../messages/bytes/attached.ts'
 import { RpcError } from '../../messages/error.ts'
-import { type Attached, attach } from '../../messages/files/attached.ts'
 import { revive } from '../../messages/hint.ts'
 import { JSON_PARAMS } from '../../messages/names.ts'
 import { clip } from '../../messages/text.ts'

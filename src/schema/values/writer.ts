@@ -1,4 +1,4 @@
-import { type WithFiles, writeBody } from '../../messages/files/detach.ts'
+import { type WithFiles, writeBody } from '../../messages/bytes/detach.ts'
 import { TYPES } from '../../messages/headers.ts'
 import type { Hint } from '../../messages/hint.ts'
 import { writeJson, writePlainJson } from '../../messages/json.ts'

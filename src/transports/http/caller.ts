@@ -1,6 +1,6 @@
 import type { Context } from 'hono'
 import type { StatusCode } from 'hono/utils/http-status'
-import type { Attached } from '../../messages/files/attached.ts'
+import type { Attached } from '../../messages/bytes/attached.ts'
 import { DECLARED, ENCODED_LAST_EVENT_ID, TRANSPORTS, TYPES } from '../../messages/headers.ts'
 import type { Message, MessageHeaders } from '../../messages/message.ts'
 import type { Caller, Dispatched, RpcRequest } from '../../router/adapter.ts'

@@ -1,7 +1,7 @@
 // The hooks by which a feature takes part in the HTTP adapter.
 import type { Context } from 'hono'
 import type { StatusCode } from 'hono/utils/http-status'
-import type { Attached } from '../../messages/files/attached.ts'
+import type { Attached } from '../../messages/bytes/attached.ts'
 import type { Message } from '../../messages/message.ts'
 import type { RpcRequest } from '../../router/adapter.ts'
 import type { Limits } from '../../router/limits.ts'

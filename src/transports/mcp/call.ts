@@ -1,7 +1,7 @@
 import type { CallToolResult } from '@modelcontextprotocol/server'
 import type { Context } from 'hono'
+import type { Label } from '../../messages/bytes/attached.ts'
 import { RpcError } from '../../messages/error.ts'
-import type { Label } from '../../messages/files/attached.ts'
 import { FILES } from '../../messages/headers.ts'
 import { writeJson } from '../../messages/json.ts'
 import type { Message } from '../../messages/message.ts'

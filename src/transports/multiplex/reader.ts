@@ -1,6 +1,6 @@
+import type { Attached } from '../../messages/bytes/attached.ts'
 import { decodeInFrame } from '../../messages/decode.ts'
 import { RpcError } from '../../messages/error.ts'
-import type { Attached } from '../../messages/files/attached.ts'
 import { isPart, PartReader, SEPARATOR } from '../../messages/frames.ts'
 import type { Message } from '../../messages/message.ts'
 import { type Memo, parseMessage } from '../../messages/parse.ts'

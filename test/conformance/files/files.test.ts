@@ -200,7 +200,7 @@ describe.for(sockets)('bytes on $name', (target) => {
     expect(await raw.next()).toMatch(/^ARRIRPC\/0.0.8 SUCCESS\n.*\n\n"AQI="$/s)
   })
 
-  const parcel = (manifest, contents = '', text = 'ARRIRPC/0.0.8 untyped\nreq-id: 1\n\n{"a":null}') => {
+  const binary = (manifest, contents = '', text = 'ARRIRPC/0.0.8 untyped\nreq-id: 1\n\n{"a":null}') => {
     const lengths = Buffer.alloc(8)
     lengths.writeUInt32BE(text.length, 0)
     lengths.writeUInt32BE(manifest.length, 4)
@@ -209,14 +209,14 @@ describe.for(sockets)('bytes on $name', (target) => {
   const label = (changes) => JSON.stringify([{ path: ['a'], kind: 'bytes', size: 1, ...changes }])
 
   test.for([
-    ['is cut short', parcel(label())],
-    ['has bytes left over', parcel(label(), 'xy')],
-    ['has a manifest that is no JSON', parcel('[', 'x')],
-    ['has a size below zero', parcel(label({ size: -1 }))],
-    ['has a kind of its own', parcel(label({ kind: 'map' }), 'x')],
-    ['points at a prototype', parcel(label({ path: ['__proto__', 'a'] }), 'x')],
-    ['points at nothing', parcel(label({ path: ['b'] }), 'x')],
-  ])('a parcel that %s gets 400, and the socket goes on', async ([, frame]) => {
+    ['is cut short', binary(label())],
+    ['has bytes left over', binary(label(), 'xy')],
+    ['has a manifest that is no JSON', binary('[', 'x')],
+    ['has a size below zero', binary(label({ size: -1 }))],
+    ['has a kind of its own', binary(label({ kind: 'map' }), 'x')],
+    ['points at a prototype', binary(label({ path: ['__proto__', 'a'] }), 'x')],
+    ['points at nothing', binary(label({ path: ['b'] }), 'x')],
+  ])('a binary message that %s gets 400, and the socket goes on', async ([, frame]) => {
     const raw = await openRawSocket(target.wsUrl())
     onTestFinished(raw.close)
     await raw.next()

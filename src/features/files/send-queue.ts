@@ -1,12 +1,12 @@
-import type { Message } from '../message.ts'
-import { DROP, frameOf, packParcel } from './parcel.ts'
+import type { Message } from '../../messages/message.ts'
+import { DROP, frameOf, packBinary } from './binary.ts'
 
 /** How many pieces may be unacknowledged. That is all that a later message can find ahead of it in the socket. */
 const WINDOW = 4
 
 /** `Note` is whatever the owner wants back with a message. */
-export interface CourierOwner<Note> {
-  /** A parcel that is longer goes in pieces of this length. */
+export interface SendQueueOwner<Note> {
+  /** A binary message that is longer goes in pieces of this length. */
   pieceLength(): number
   writeText(message: Message): void
   writeBytes(frame: Uint8Array): void
@@ -20,22 +20,22 @@ interface Job<Note> {
   message: Message
   note: Note
   /** Only a message with files has one. */
-  parcel: Blob | undefined
+  binary: Blob | undefined
   content: Uint8Array | 'unread' | 'reading'
   /** How many of its bytes have left. */
   offset: number
 }
 
 /**
- * Sends the messages of a socket's calls in order, though files must be read first. A parcel that goes in pieces holds up
- * only its own call's later messages, and the other long parcels. Notifications count as one call.
+ * Sends the messages of a socket's calls in order, though files must be read first. A binary message that goes in pieces holds up
+ * only its own call's later messages, and the other long binary messages. Notifications count as one call.
  */
-export class Courier<Note> {
-  readonly #owner: CourierOwner<Note>
+export class SendQueue<Note> {
+  readonly #owner: SendQueueOwner<Note>
   readonly #jobs = new Set<Job<Note>>()
   #unacknowledged = 0
 
-  constructor(owner: CourierOwner<Note>) {
+  constructor(owner: SendQueueOwner<Note>) {
     this.#owner = owner
   }
 
@@ -46,7 +46,7 @@ export class Courier<Note> {
   send(message: Message, note: Note): void {
     const { files } = message
     if (files || this.#jobs.size) {
-      this.#jobs.add({ message, note, parcel: files && packParcel(message, files), content: 'unread', offset: 0 })
+      this.#jobs.add({ message, note, binary: files && packBinary(message, files), content: 'unread', offset: 0 })
       this.#advance()
     } else {
       this.#owner.writeText(message)
@@ -79,17 +79,17 @@ export class Courier<Note> {
   }
 
   #advance(): void {
-    /** The calls whose messages wait behind a long parcel. */
+    /** The calls whose messages wait behind a long binary message. */
     const behind = new Set<string | undefined>()
     for (const job of this.#jobs) {
-      const { message, parcel } = job
+      const { message, binary } = job
       if (behind.has(message.id)) continue
-      if (parcel && parcel.size > this.#owner.pieceLength()) {
+      if (binary && binary.size > this.#owner.pieceLength()) {
         if (behind.size || !this.#sendPieces(job)) {
           behind.add(message.id)
           continue
         }
-      } else if (parcel) {
+      } else if (binary) {
         const content = this.#contentOf(job)
         if (!content) return
         this.#owner.writeBytes(frameOf(content))
@@ -121,7 +121,7 @@ export class Courier<Note> {
   async #read(job: Job<Note>): Promise<void> {
     job.content = 'reading'
     try {
-      job.content = new Uint8Array(await (job.parcel as Blob).arrayBuffer())
+      job.content = new Uint8Array(await (job.binary as Blob).arrayBuffer())
     } catch (error) {
       if (!this.#jobs.has(job)) return
       this.drop(job.message)

@@ -1,7 +1,8 @@
-// A parcel is a message with its files, as bytes in a socket's binary frames. docs/protocol.md specifies it.
-import { writeMessage } from '../encode.ts'
-import type { Message } from '../message.ts'
-import { type Attached, readManifest, writeManifest } from './attached.ts'
+// A binary message is a message with its files, as bytes in a socket's binary frames. docs/protocol.md specifies it.
+
+import { type Attached, readManifest, writeManifest } from '../../messages/bytes/attached.ts'
+import { writeMessage } from '../../messages/encode.ts'
+import type { Message } from '../../messages/message.ts'
 
 /** The first byte of a frame. No UTF-8 starts with one of these, so a binary frame of text is still read as text. */
 const WHOLE = 0xf8
@@ -9,9 +10,9 @@ const PIECE = 0xf9
 export const DROP = 0xfa
 export const ACK = 0xfb
 
-export const isParcelFrame = (frame: Uint8Array): boolean => (frame[0] ?? 0) >= WHOLE && (frame[0] ?? 0) <= ACK
+export const isBinaryFrame = (frame: Uint8Array): boolean => (frame[0] ?? 0) >= WHOLE && (frame[0] ?? 0) <= ACK
 
-/** The lengths of the message's text and of its manifest, which start a parcel. */
+/** The lengths of the message's text and of its manifest, which start a binary message. */
 const LENGTHS = 8
 
 /** Each piece costs its reader memory beyond its bytes. */
@@ -20,14 +21,14 @@ const LEAST_PIECE = 1024
 const viewOf = ({ buffer, byteOffset, byteLength }: Uint8Array): DataView =>
   new DataView(buffer, byteOffset, byteLength)
 
-export function packParcel(message: Message, files: readonly Attached[]): Blob {
+export function packBinary(message: Message, files: readonly Attached[]): Blob {
   const texts = [writeMessage(message), writeManifest(files)].map((text) => new TextEncoder().encode(text))
   const lengths = new DataView(new ArrayBuffer(LENGTHS))
   for (const [at, { length }] of texts.entries()) lengths.setUint32(at * 4, length)
   return new Blob([lengths, ...texts, ...files.map(({ value }) => value)] as BlobPart[])
 }
 
-/** A frame that holds `content`. A piece also says how many bytes of its parcel are still to come. */
+/** A frame that holds `content`. A piece also says how many bytes of its binary message are still to come. */
 export function frameOf(content: Uint8Array, left?: number): Uint8Array {
   const start = left === undefined ? 1 : 5
   const frame = new Uint8Array(start + content.length)
@@ -37,27 +38,27 @@ export function frameOf(content: Uint8Array, left?: number): Uint8Array {
   return frame
 }
 
-/** Throws for bytes that are no parcel. */
-export function unpackParcel(parcel: Uint8Array): { text: string; files: Attached[] } {
-  const textEnd = LENGTHS + viewOf(parcel).getUint32(0)
-  const manifestEnd = textEnd + viewOf(parcel).getUint32(4)
-  if (manifestEnd > parcel.length) throw new TypeError('it is cut short')
+/** Throws for bytes that are no binary message. */
+export function unpackBinary(binary: Uint8Array): { text: string; files: Attached[] } {
+  const textEnd = LENGTHS + viewOf(binary).getUint32(0)
+  const manifestEnd = textEnd + viewOf(binary).getUint32(4)
+  if (manifestEnd > binary.length) throw new TypeError('it is cut short')
   const decoder = new TextDecoder('utf-8', { fatal: true })
-  const manifest = decoder.decode(parcel.subarray(textEnd, manifestEnd))
+  const manifest = decoder.decode(binary.subarray(textEnd, manifestEnd))
   return {
-    text: decoder.decode(parcel.subarray(LENGTHS, textEnd)),
-    files: readManifest(manifest, parcel.subarray(manifestEnd)),
+    text: decoder.decode(binary.subarray(LENGTHS, textEnd)),
+    files: readManifest(manifest, binary.subarray(manifestEnd)),
   }
 }
 
-/** As much of a parcel's message as names its call, for a refusal. */
-export const openingOf = (parcel: Uint8Array): string =>
-  new TextDecoder().decode(parcel.subarray(LENGTHS, LENGTHS + 1024)).replace(/\n\n.*|[^\n]*$/s, '\n')
+/** As much of a binary message as names its call, for a refusal. */
+export const openingOf = (binary: Uint8Array): string =>
+  new TextDecoder().decode(binary.subarray(LENGTHS, LENGTHS + 1024)).replace(/\n\n.*|[^\n]*$/s, '\n')
 
-/** Puts a parcel together from its frames. One parcel at a time comes in pieces, and whole ones may come between. */
-export class ParcelReader {
+/** Puts a binary message together from its frames. One binary message at a time comes in pieces, and whole ones may come between. */
+export class BinaryReader {
   readonly #acknowledge: (frame: Uint8Array) => void
-  /** `left` is what the last piece said was still to come. Without `pieces`, the parcel is being skipped. */
+  /** `left` is what the last piece said was still to come. Without `pieces`, the binary message is being skipped. */
   #midway: { left: number; pieces: Uint8Array[] | undefined } | undefined
 
   constructor(acknowledge: (frame: Uint8Array) => void) {
@@ -69,7 +70,7 @@ export class ParcelReader {
   }
 
   /**
-   * Takes any frame but an `ACK`, and returns the parcel at its last. `admits` sees the first piece of one, and may have
+   * Takes any frame but an `ACK`, and returns the binary message at its last. `admits` sees the first piece of one, and may have
    * it skipped. Throws for a piece that does not follow the one before.
    */
   add(frame: Uint8Array, admits?: (start: Uint8Array, size: number) => boolean): Uint8Array | 'skipped' | undefined {

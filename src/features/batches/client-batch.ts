@@ -1,4 +1,4 @@
-import { BATCH_PATH, BATCH_TYPE, createReplySplitter } from '../../messages/batch.ts'
+import type { ClientRequest, Receiver } from '../../client/dispatcher.ts'
 import { writeMessage } from '../../messages/encode.ts'
 import { noAnswer, type RpcError } from '../../messages/error.ts'
 import { SEPARATOR } from '../../messages/frames.ts'
@@ -6,7 +6,7 @@ import { SINGLY } from '../../messages/headers.ts'
 import { type Exchange, type Message, type MessageHeaders, PROTOCOL } from '../../messages/message.ts'
 import { parseMessage } from '../../messages/parse.ts'
 import { readFailure } from '../../messages/replies.ts'
-import type { ClientRequest, Receiver } from '../dispatcher.ts'
+import { BATCH_PATH, BATCH_TYPE, createReplySplitter } from './wire.ts'
 
 /** A call that waits for a batch, or is in one. */
 export interface Member {

@@ -1,5 +1,5 @@
 // How calls share one HTTP request. docs/protocol.md specifies it.
-import { SEPARATOR } from './frames.ts'
+import { SEPARATOR } from '../../messages/frames.ts'
 
 /** No procedure's own path has an underscore. */
 export const BATCH_PATH = '/_batch'

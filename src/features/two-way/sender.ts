@@ -1,11 +1,12 @@
 import { costOf } from '../../messages/credit.ts'
 import { RpcError } from '../../messages/error.ts'
-import { contentOf } from '../../messages/files/detach.ts'
 import type { Message } from '../../messages/message.ts'
 import { unsendable } from '../../messages/replies.ts'
 
 /** Hands a message to the request under way, or returns false if that is over. */
 export type Post = (message: Message) => boolean
+
+type Write = (value: unknown) => Pick<Message, 'body' | 'files'>
 
 interface Waiting {
   event: Message
@@ -21,10 +22,15 @@ type State =
 
 /** The sending side of a two-way call. It hands each event over once, in order, as far as the server's credit goes. */
 export class Sender {
+  readonly #write: Write
   #state: State = { name: 'unconnected' }
   #waiting: Waiting[] = []
   /** Whether the user has called `end`. Every request of the call is told so. */
   #isComplete = false
+
+  constructor(write: Write) {
+    this.#write = write
+  }
 
   get isConnected(): boolean {
     return this.#state.name === 'connected'
@@ -35,7 +41,7 @@ export class Sender {
       if (this.#state.name === 'over') throw this.#state.error
       if (this.#isComplete) throw new RpcError(400, 'Nothing can be sent after end()')
       try {
-        this.#waiting.push({ event: { type: 'EVENT', ...contentOf(value) }, resolve, reject })
+        this.#waiting.push({ event: { type: 'EVENT', ...this.#write(value) }, resolve, reject })
       } catch (cause) {
         throw unsendable(cause)
       }

@@ -1,5 +1,4 @@
 import type { Context } from 'hono'
-import { BATCH_TYPE } from '../../messages/batch.ts'
 import { writeMessage } from '../../messages/encode.ts'
 import { RpcError } from '../../messages/error.ts'
 import { SEPARATOR } from '../../messages/frames.ts'
@@ -8,10 +7,11 @@ import type { Message, MessageHeaders } from '../../messages/message.ts'
 import { createOutbox } from '../../messages/outbox.ts'
 import type { Caller } from '../../router/adapter.ts'
 import type { Router } from '../../router/router.ts'
-import { keepAlive, waitUntil } from '../lifetime.ts'
-import { Calls } from '../multiplex/calls.ts'
-import { MessageReader } from '../multiplex/reader.ts'
-import { BatchCookies } from './batch-cookies.ts'
+import { keepAlive, waitUntil } from '../../transports/lifetime.ts'
+import { Calls } from '../../transports/multiplex/calls.ts'
+import { MessageReader } from '../../transports/multiplex/reader.ts'
+import { BatchCookies } from './cookies.ts'
+import { BATCH_TYPE } from './wire.ts'
 
 /** Compression would hold a reply back until the next. */
 const HEADERS = { 'content-type': BATCH_TYPE, 'cache-control': 'no-store, no-transform' }

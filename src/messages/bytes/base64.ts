@@ -1,5 +1,7 @@
 // Where only text can go, a body has base64 in the place of each file, and a header has their manifest.
-import { type Label, replaceAt, valueFor } from './attached.ts'
+import { FILES } from '../headers.ts'
+import type { Message } from '../message.ts'
+import { attach, type Label, replaceAt, valueFor } from './attached.ts'
 
 /** How many bytes are made characters at once. More would overflow the stack. */
 const RUN = 8192
@@ -18,9 +20,15 @@ export function fromBase64(text: string): Uint8Array {
   return bytes
 }
 
-export function readInlined(json: unknown, manifest: string): unknown {
+function readInlined(json: unknown, manifest: string): unknown {
   return (JSON.parse(manifest) as Label[]).reduce(
     (root, label) => replaceAt(root, label.path, (text) => valueFor(label, fromBase64(text as string))),
     json,
   )
+}
+
+/** Puts a message's files into its parsed JSON, whether they came beside it or in it. */
+export function attachFiles(json: unknown, { files, headers }: Message): unknown {
+  if (files) return attach(json, files)
+  return headers?.[FILES] ? readInlined(json, headers[FILES]) : json
 }

@@ -1,17 +1,22 @@
 import { type Context, Hono } from 'hono'
-import { BATCH_PATH, BATCH_TYPE } from '../../messages/batch.ts'
 import { RpcError } from '../../messages/error.ts'
 import { SEPARATOR } from '../../messages/frames.ts'
 import type { Router } from '../../router/router.ts'
 import type { ProcedureInfo } from '../../router/table.ts'
 import { shapeOf } from '../../schema/shapes/shape-of.ts'
 import { holdsBytes } from '../../schema/values/bytes.ts'
-import { type AdapterOptions, checkHeaderBytes, checkOrigin, type OptionsParameter } from '../admission.ts'
-import { addRoute } from '../mount.ts'
-import { Batch } from './batch.ts'
-import { cookieSettersOf } from './batch-cookies.ts'
-import { discardBody, isSimplePost, readBody } from './body.ts'
-import { HttpCaller } from './caller.ts'
+import {
+  type AdapterOptions,
+  checkHeaderBytes,
+  checkOrigin,
+  type OptionsParameter,
+} from '../../transports/admission.ts'
+import { discardBody, isSimplePost, readBody } from '../../transports/http/body.ts'
+import { HttpCaller } from '../../transports/http/caller.ts'
+import { addRoute } from '../../transports/mount.ts'
+import { cookieSettersOf } from './cookies.ts'
+import { Batch } from './server-batch.ts'
+import { BATCH_PATH, BATCH_TYPE } from './wire.ts'
 
 /** The options of `batchAdapter`. */
 export interface BatchAdapterOptions<T = unknown> extends AdapterOptions<T> {

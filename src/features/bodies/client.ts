@@ -1,10 +1,13 @@
-import { checkHeader, UPLOAD } from '../messages/headers.ts'
-import type { ClientRequest, UploadBody } from './dispatcher.ts'
-import type { UploadOptions } from './options.ts'
+import type { ClientFeature } from '../../client/client.ts'
+import type { ClientRequest, UploadBody } from '../../client/dispatcher.ts'
+import type { HttpPart } from '../../client/http/part.ts'
+import type { UploadOptions } from '../../client/options.ts'
+import { checkHeader, UPLOAD } from '../../messages/headers.ts'
+import { abortBodyWith } from './raw-abort.ts'
 
 const spent = /* @__PURE__ */ new WeakSet<ReadableStream>()
 
-export const isStream = (body: unknown): body is ReadableStream => !!(body as ReadableStream | undefined)?.getReader
+const isStream = (body: unknown): body is ReadableStream => !!(body as ReadableStream | undefined)?.getReader
 
 /** A browser that cannot send a stream takes it for text, and would send `[object ReadableStream]`. */
 const sendsStreams = (): boolean =>
@@ -27,7 +30,7 @@ function checkBody(body: UploadBody): void {
 }
 
 /** Gives a request the `body` option of its call. Throws for one that would not arrive as it is. */
-export function addUpload(request: ClientRequest, { body, contentType }: UploadOptions, transport: string): void {
+function addUpload(request: ClientRequest, { body, contentType }: UploadOptions, transport: string): void {
   if (transport !== 'http' || request.method === 'get' || request.credit) {
     throw new TypeError('A body goes only with a plain call over http')
   }
@@ -40,3 +43,34 @@ export function addUpload(request: ClientRequest, { body, contentType }: UploadO
   request.headers[UPLOAD] = 'true'
   request.upload = body
 }
+
+const http: HttpPart = {
+  send({ upload, procedure }, fetching) {
+    if (upload === undefined) return
+    const url = fetching.withParams()
+    if (!url)
+      throw new TypeError(
+        `The params of ${procedure} make a URL of over 16 kB, and its body leaves them no other place`,
+      )
+    fetching.url = url
+    Object.assign(fetching.init, { body: upload, duplex: 'half' })
+  },
+}
+
+/** Lets a call send a `body`, and get the response of a `raw` procedure. Both need `httpTransport()`. */
+export const bodies = (): ClientFeature => ({
+  '~hooks': () => ({
+    plan(plan) {
+      if (plan.body !== undefined) plan.transport ??= 'http'
+      if (isStream(plan.body)) plan.retry = 0
+    },
+    request(request, plan, transport) {
+      if (plan.body !== undefined) addUpload(request, plan as UploadOptions, transport)
+    },
+    read({ raw }, _json, answered) {
+      if (raw && answered.signal) abortBodyWith(answered.signal, raw, { cancel: () => answered.exchange?.cancel() })
+      return raw
+    },
+    http,
+  }),
+})

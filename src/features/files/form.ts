@@ -1,7 +1,8 @@
 // Over HTTP, a message with files is a form of three fields. A form's own labels would not keep every name and type.
-import { JSON_PARAMS } from '../names.ts'
-import { type Attached, readManifest, writeManifest } from './attached.ts'
-import type { WithFiles } from './detach.ts'
+
+import { type Attached, readManifest, writeManifest } from '../../messages/bytes/attached.ts'
+import type { WithFiles } from '../../messages/bytes/detach.ts'
+import { JSON_PARAMS } from '../../messages/names.ts'
 
 export const MULTIPART = 'multipart/form-data'
 export const MANIFEST_FIELD = '$files'

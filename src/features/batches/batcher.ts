@@ -1,10 +1,12 @@
+import type { ClientFeature } from '../../client/client.ts'
+import type { ClientRequest, Dispatcher, Receiver } from '../../client/dispatcher.ts'
+import { NOT_ASCII } from '../../client/http/dispatcher.ts'
 import { VOUCHED } from '../../messages/headers.ts'
 import type { Exchange } from '../../messages/message.ts'
 import { afterTurn, MAX_WRITE_LENGTH } from '../../messages/outbox.ts'
 import { unsendable } from '../../messages/replies.ts'
-import type { ClientRequest, Dispatcher, Receiver } from '../dispatcher.ts'
-import { Batch, type BatchOwner, type Member } from './batch.ts'
-import { NOT_ASCII } from './dispatcher.ts'
+import { Batch, type BatchOwner, type Member } from './client-batch.ts'
+import { BATCH_TYPE } from './wire.ts'
 
 /** Whether a request is a POST of JSON for one reply, and too short to hold up others. */
 function isPlain({
@@ -40,7 +42,7 @@ interface Filling {
 }
 
 /** Puts the calls of one turn in one request, which `single` sends, as it does any call that a batch cannot carry. */
-export class Batcher implements Dispatcher, BatchOwner {
+class Batcher implements Dispatcher, BatchOwner {
   readonly carriesFiles = true
   readonly #single: Dispatcher
   readonly #flushAfterTurn = afterTurn(() => this.#flush())
@@ -109,3 +111,14 @@ export class Batcher implements Dispatcher, BatchOwner {
     filling?.batch.send()
   }
 }
+
+/** Puts the HTTP calls of one turn in one request, where the server has `batchAdapter`. */
+export const batches = (): ClientFeature => ({
+  '~hooks': () => ({
+    dispatcher: (single, transport) => (transport === 'http' ? new Batcher(single) : single),
+    http: {
+      read: (raw, headers) =>
+        headers['content-type']?.startsWith(BATCH_TYPE) ? { type: 'SUCCESS', headers, raw } : undefined,
+    },
+  }),
+})

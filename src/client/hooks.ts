@@ -1,0 +1,40 @@
+// The hooks by which a feature takes part in a client's calls. docs/architecture.md shows how to add one.
+import type { Exchange, Message } from '../messages/message.ts'
+import type { Warn } from './callbacks.ts'
+import type { Plan } from './calls/plan.ts'
+import type { ClientRequest, Dispatcher } from './dispatcher.ts'
+import type { HttpPart } from './http/part.ts'
+import type { ClientOptions } from './options.ts'
+import type { LinkHost, LinkPart } from './ws/part.ts'
+
+/** What a transport or a feature knows of its client. */
+export interface Setup {
+  readonly options: ClientOptions
+  readonly warn: Warn
+}
+
+/** A request whose reply is being read. */
+export interface Answered {
+  readonly signal: AbortSignal | undefined
+  readonly exchange: Exchange | undefined
+}
+
+export interface CallHooks {
+  /** Sees each call that was given options, before its first attempt. */
+  plan?(plan: Plan, given: object): void
+  /** Writes params in place of plain JSON. */
+  write?(value: unknown): Pick<Message, 'body' | 'files'>
+  /** Completes a request that is about to leave. It may throw to fail the call. */
+  request?(request: ClientRequest, plan: Plan, transport: string): void
+  /** Completes a result or an event that is more than its JSON. Gives nothing for one that is not this feature's. */
+  read?(reply: Message, json: unknown, answered: Answered): unknown
+  /** Stands in front of a transport's dispatcher. */
+  dispatcher?(dispatcher: Dispatcher, transport: string): Dispatcher
+  http?: HttpPart
+  /** Makes its state in each socket. */
+  link?(host: LinkHost): LinkPart
+}
+
+/** The error for a call that needs what its client was made without. */
+export const leftOut = (what: string, part: string): TypeError =>
+  new TypeError(`${what} needs ${part}() from edgemux/client/base, which this client was not given`)
