@@ -5,7 +5,7 @@ import { buildSync } from 'esbuild'
 function bundle(entry: string): string {
   // esbuild escapes `</script` and `</style`, so the text is safe inside those elements.
   const { outputFiles } = buildSync({
-    entryPoints: [`src/explorer/page/${entry}`],
+    entryPoints: [`src/tools/explorer/page/${entry}`],
     bundle: true,
     minify: true,
     write: false,
@@ -14,8 +14,8 @@ function bundle(entry: string): string {
   return JSON.stringify(outputFiles.map((file) => file.text).join(''))
 }
 
-const path = 'src/explorer/generated.ts'
-const text = `// Written by scripts/bundle-explorer.ts from src/explorer/page.
+const path = 'src/tools/explorer/generated.ts'
+const text = `// Written by scripts/bundle-explorer.ts from src/tools/explorer/page.
 export const SCRIPT: string = ${bundle('main.ts')}
 export const STYLE: string = ${bundle('style.css')}
 `

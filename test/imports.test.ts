@@ -39,7 +39,12 @@ test.for([
   ['transports/ws/a.ts', usingValue('namespaceOf', '../../platforms/cloudflare/binding.ts')],
   ['state/a.ts', usingValue('createClient', '../client/client.ts')],
   ['client/a.ts', usingValue('createRouter', '../router/router.ts')],
-  ['client/b.ts', usingValue('DeclaredError', '../router/failure.ts')],
+  ...['messages', 'schema', 'router', 'transports/ws', 'client'].map((core) => [
+    `${core}/b.ts`,
+    usingValue('twoWay', '../features/two-way/client.ts'),
+  ]),
+  ['features/files/a.ts', usingValue('createClient', '../../client/preset.ts')],
+  ['client/d.ts', usingValue('DeclaredError', '../router/failure.ts')],
   ['client/c.ts', usingValue('admit', '../transports/ws/upgrade.ts')],
 ])('the linter refuses an import that runs the wrong way (%s)', ([name, text]) => {
   expect(brokenBy({ [name]: text })).toEqual(['noRestrictedImports'])
@@ -48,6 +53,7 @@ test.for([
 test("the linter lets imports run down, and the client take the server's types", () => {
   const files = {
     'state/a.ts': usingValue('Call', '../router/call.ts'),
+    'client/preset.ts': usingValue('twoWay', '../features/two-way/client.ts'),
     'client/a.ts': usingType('Router', '../router/router.ts'),
   }
   expect(brokenBy(files)).toEqual([])

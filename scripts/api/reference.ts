@@ -25,7 +25,7 @@ const ALL_PAGES = '[The public API](../api.md) lists the entry points, and says 
 
 function pagesOf({ exports, referenced }: PublicApi): Page[] {
   const entryPoints = Array.from(exports, ([entry, names]) => ({
-    file: `${entry.split('/').at(-1)}.md`,
+    file: `${entry.replace('edgemux/', '').replace('/', '-')}.md`,
     title: entry,
     introduction: ALL_PAGES,
     names: [...names.filter(isValue), ...names.filter((name) => !isValue(name))],

@@ -1,9 +1,9 @@
 import { lstatSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { readDefinition } from '../../src/cli/codegen/definition.ts'
-import { writeClient } from '../../src/cli/codegen/emit.ts'
-import { parseJson } from '../../src/cli/codegen/source.ts'
+import { readDefinition } from '../../src/tools/cli/codegen/definition.ts'
+import { writeClient } from '../../src/tools/cli/codegen/emit.ts'
+import { parseJson } from '../../src/tools/cli/codegen/source.ts'
 import { startBaseServer } from './base-server.ts'
 import { definitionOf, edgemux, scratch } from './command.ts'
 

@@ -23,7 +23,7 @@ export function scratch() {
 
 /** Runs the command from its source. */
 export async function edgemux(args, { cwd = scratch(), input = '' } = {}) {
-  const child = spawn(process.execPath, [join(ROOT, 'src/cli/index.ts'), ...args], { cwd })
+  const child = spawn(process.execPath, [join(ROOT, 'src/tools/cli/index.ts'), ...args], { cwd })
   child.stdin.on('error', () => {}).end(input)
   const [stdout, stderr, [code]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')])
   return { code, stdout, stderr }

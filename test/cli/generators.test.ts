@@ -29,7 +29,7 @@ test('generators run in turn, each on a definition of its own, and no client is 
 })
 
 test('the TypeScript generator as a plugin writes what --out does', async () => {
-  const entry = pathToFileURL(join(ROOT, 'src/cli/codegen/index.ts'))
+  const entry = pathToFileURL(join(ROOT, 'src/tools/cli/codegen/index.ts'))
   const plugin = `import { typescriptGenerator } from '${entry}'
     export default typescriptGenerator({ outputFile: 'src/plugged.ts' })`
   const { run, read } = project({ 'app.json': appOf('a'), 'ts.mjs': plugin })

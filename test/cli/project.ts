@@ -18,7 +18,9 @@ export function project(files = {}) {
   for (const [name, text] of Object.entries(files)) write(name, text)
 
   function watch(line) {
-    const child = spawn(process.execPath, [join(ROOT, 'src/cli/index.ts'), ...line.split(' '), '--watch'], { cwd })
+    const child = spawn(process.execPath, [join(ROOT, 'src/tools/cli/index.ts'), ...line.split(' '), '--watch'], {
+      cwd,
+    })
     const closed = once(child, 'close')
     const output = { stdout: '', stderr: '' }
     for (const name of Object.keys(output)) child[name].on('data', (text) => (output[name] += text))

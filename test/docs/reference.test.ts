@@ -36,7 +36,7 @@ test('an export is shown with its text, signature, example and types, and is rep
     /** @example bare() */
     export declare function bare(): void
     export type Measure = typeof measure`
-  const api = readPublicApi(new Map([...files, [join(TODAY, 'tracing/index.d.ts'), module]]))
+  const api = readPublicApi(new Map([...files, [join(TODAY, 'integrations/tracing/index.d.ts'), module]]))
   const pages = referenceOf(api)
   const page = pages.get('tracing.md')
 

@@ -1,9 +1,9 @@
 import { createRouter, createRpc } from 'edgemux'
 import { expect, test } from 'vitest'
 import * as z from 'zod'
-import { catalogOf } from '../../src/explorer/catalog.ts'
-import { exampleOf } from '../../src/explorer/page/example.ts'
-import { typeText } from '../../src/explorer/page/type-text.ts'
+import { catalogOf } from '../../src/tools/explorer/catalog.ts'
+import { exampleOf } from '../../src/tools/explorer/page/example.ts'
+import { typeText } from '../../src/tools/explorer/page/type-text.ts'
 
 function read(params) {
   const router = createRouter({ call: createRpc().procedure({ params, handler() {} }) })

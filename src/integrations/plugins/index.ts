@@ -1,0 +1,6 @@
+export type { Callable } from '../../client/extend.ts'
+export { extend } from './extend.ts'
+export type { Plugin, PluginTarget, PluginTypes } from './plugin.ts'
+export type { Extended } from './typed.ts'
+export { type UrlMethods, type UrlTypes, urlPlugin } from './url.ts'
+export { type ValidateTypes, validatePlugin } from './validate.ts'
