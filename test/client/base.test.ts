@@ -10,6 +10,8 @@ import {
   warnings,
   wsTransport,
 } from 'edgemux/client/base'
+import { batchAdapter } from 'edgemux/http'
+import { Hono } from 'hono'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
 import * as z from 'zod'
 import { startNode } from '../support/node.ts'
@@ -111,7 +113,7 @@ test('$open fails by name, and works with twoWay()', async () => {
 })
 
 test('batches() makes one request of a turn, and takes the place of the option', async () => {
-  const send = vi.fn(fetch)
+  const send = vi.fn(new Hono().route('/rpc', batchAdapter(router)).request)
   const client = connect([httpTransport()], [batches()], { fetch: send })
   expect(await Promise.all([client.transport(), client.onlyHttp()])).toEqual(['http', 'http'])
   expect(send).toHaveBeenCalledOnce()

@@ -24,7 +24,7 @@ test('every export has JSDoc', () => {
 
 test('an export is shown with its text, signature, example and types, and is reported if it has no text', () => {
   const module = `
-    export { RpcError } from '../messages/error.js'
+    export { RpcError } from '../../messages/error.js'
     interface Size { /** In metres. */ width: number }
     /**
      * Measures a room.
