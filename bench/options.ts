@@ -10,7 +10,7 @@ export const USAGE = `Usage: npm run bench -- [filter...] [options]
   --only a,b       Runs these contenders: ${NAMES.join(', ')}
   --rounds n       Takes n samples of each
   --profile        Prints the functions with most self time (of edgemux, unless --only says otherwise)
-  --write          Rewrites docs/benchmarks.md and its chart from three default runs
+  --write          Rewrites docs/reference/benchmarks.md and its chart from three default runs
   --resume folder  Goes on with a --write that stopped, from the rows that it saved there
 
 Measures: ${MEASURES.map(({ id }) => id).join(' ')}`

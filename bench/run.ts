@@ -32,7 +32,7 @@ async function run(options: Options): Promise<void> {
     options.measures.map((measure) => combine(measure, runs)),
     runs,
   )
-  console.log('Rewrote docs/benchmarks.md and its chart')
+  console.log('Rewrote docs/reference/benchmarks.md and its chart')
 }
 
 let options: Options

@@ -1,10 +1,10 @@
 import { execFile } from 'node:child_process'
-import { existsSync, globSync, readdirSync, writeFileSync } from 'node:fs'
+import { existsSync, globSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { expect, test } from 'vitest'
 import { anchorsOf } from '../scripts/api/anchors.ts'
-import { examplesOf, PAGES, textOf, writeExamples } from './docs/examples.ts'
+import { DOCS, examplesOf, PAGES, textOf, writeExamples } from './docs/examples.ts'
 import { typecheck } from './support/typecheck.ts'
 import { ROOT } from './support/workerd.ts'
 
@@ -25,10 +25,6 @@ test.for(PAGES.filter(hasTests))('the tests shown in %s pass', async (page) => {
   const { stdout } = await run(process.execPath, [vitest, 'run', '--no-color'], { cwd: writeExamples(page) })
   expect(stdout).toMatch(/Tests +\d+ passed/)
 })
-
-const DOCS = readdirSync(join(ROOT, 'docs'), { recursive: true })
-  .filter((name) => name.endsWith('.md'))
-  .map((name) => join('docs', name))
 
 const proseOf = (page) => textOf(page).replace(/^```.*?^```$/gms, '')
 const headingsOf = (page) => Array.from(proseOf(page).matchAll(/^#+ (.*)$/gm), ([, heading]) => heading)
@@ -57,7 +53,7 @@ test('every page can be reached from the index', () => {
 })
 
 test('the architecture names every folder of the source', () => {
-  const rows = textOf('docs/architecture.md').split('\n')
+  const rows = textOf('docs/internals/architecture.md').split('\n')
   const folders = globSync(['*/', '*/*/'], { cwd: join(ROOT, 'src') })
   const isNamed = ([top, below = `src/${top}`]) =>
     rows.some((row) => row.startsWith(`| \`src/${top}\``) && row.includes(`\`${below}\``))

@@ -10,8 +10,8 @@ import { IS_PINNED } from '../processes/cores.ts'
 import { chartOf } from './chart.ts'
 import { lossesOf, tablesOf } from './tables.ts'
 
-const PAGE = join(ROOT, 'docs/benchmarks.md')
-const CHART = join(ROOT, 'docs/benchmarks.svg')
+const PAGE = join(ROOT, 'docs/reference/benchmarks.md')
+const CHART = join(ROOT, 'docs/reference/benchmarks.svg')
 
 function versionOf(name = ''): string {
   const manifest = [BENCH, ROOT].map((folder) => join(folder, 'node_modules', name, 'package.json')).find(existsSync)

@@ -1,7 +1,7 @@
 import { anchorsOf } from './anchors.ts'
 import { type Declaration, type Declared, jsDocOf, type PublicApi, signatureOf } from './declarations.ts'
 
-export const REFERENCE = 'docs/reference'
+export const REFERENCE = 'docs/reference/api'
 
 const NOTICE = '<!-- `npm run api` writes this file from the source and its JSDoc. -->'
 

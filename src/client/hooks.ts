@@ -1,4 +1,4 @@
-// The hooks by which a feature takes part in a client's calls. docs/architecture.md shows how to add one.
+// The hooks by which a feature takes part in a client's calls. docs/internals/architecture.md shows how to add one.
 import type { Exchange, Message } from '../messages/message.ts'
 import type { Warn } from './callbacks.ts'
 import type { Plan } from './calls/plan.ts'

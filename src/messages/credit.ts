@@ -1,4 +1,4 @@
-// How events are counted against credit. Both ends must count alike, and docs/protocol.md specifies it.
+// How events are counted against credit. Both ends must count alike, and docs/reference/protocol.md specifies it.
 import { sizeOf } from './bytes/attached.ts'
 import type { Message } from './message.ts'
 

@@ -1,4 +1,4 @@
-// How messages lie in a socket's frames: several joined in one, or one cut into parts. docs/protocol.md specifies both.
+// How messages lie in a socket's frames: several joined in one, or one cut into parts. docs/reference/protocol.md specifies both.
 import { createOutbox, MAX_WRITE_LENGTH, type Outbox } from './outbox.ts'
 import { cutNear } from './text.ts'
 

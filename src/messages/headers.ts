@@ -1,6 +1,6 @@
 import type { MessageHeaders } from './message.ts'
 
-/** The headers that edgemux adds to the protocol. docs/protocol.md specifies each. */
+/** The headers that edgemux adds to the protocol. docs/reference/protocol.md specifies each. */
 export const TYPES = 'edgemux-types'
 export const DECLARED = 'edgemux-declared'
 export const TRANSPORTS = 'edgemux-transports'

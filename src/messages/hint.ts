@@ -1,4 +1,4 @@
-/** Says where a JSON value holds dates and bigints. docs/protocol.md specifies each form. */
+/** Says where a JSON value holds dates and bigints. docs/reference/protocol.md specifies each form. */
 export type Hint =
   | 0
   | Leaf

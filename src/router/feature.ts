@@ -1,4 +1,4 @@
-// The hooks by which a feature takes part in a router and its calls. docs/architecture.md shows how to add one.
+// The hooks by which a feature takes part in a router and its calls. docs/internals/architecture.md shows how to add one.
 import type { Message } from '../messages/message.ts'
 import type { RpcRequest } from './adapter.ts'
 import type { Outcome } from './ending.ts'

@@ -1,15 +1,16 @@
-import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { copyFileSync, globSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { onTestFinished } from 'vitest'
+import { REFERENCE } from '../../scripts/api/reference.ts'
 import { ROOT } from '../support/workerd.ts'
 
-/** The recipe for Better Auth needs packages that the project does not install, so test/guide runs it. */
-export const PAGES = [
-  'README.md',
-  ...readdirSync(join(ROOT, 'docs'))
-    .filter((name) => name.endsWith('.md') && name !== 'better-auth.md')
-    .map((name) => `docs/${name}`),
-]
+export const DOCS = globSync('docs/**/*.md', { cwd: ROOT })
+
+/** The guide and the recipe for Better Auth are steps in one project, which test/guide follows. */
+const isFollowed = (page) => page.startsWith('docs/guide/') || page === 'docs/recipes/better-auth.md'
+
+/** The pages whose examples compile by themselves. The generated ones show signatures. */
+export const PAGES = ['README.md', ...DOCS.filter((page) => !isFollowed(page) && !page.startsWith(`${REFERENCE}/`))]
 
 export const textOf = (page) => readFileSync(join(ROOT, page), 'utf8')
 
@@ -22,7 +23,7 @@ export function examplesOf(page) {
 }
 
 /** These need packages that the project does not install, so test/hosts compiles and runs them. */
-const isForOtherHost = (page, name) => page === 'docs/hosts.md' && /^(nest|bun|deno)\.ts$/.test(name)
+const isForOtherHost = (page, name) => page === 'docs/recipes/hosts.md' && /^(nest|bun|deno)\.ts$/.test(name)
 
 /** Writes a page's examples into a folder, inside the project so that imports resolve, which lasts for one test. */
 export function writeExamples(page) {

@@ -30,7 +30,8 @@ export function describeGuide(project, openPage) {
   describe('the guide', () => {
     beforeAll(async () => {
       rmSync(join(project, '.wrangler'), { recursive: true, force: true })
-      for (const page of ['better-auth', 'guide/users', 'guide/pictures']) await follow(`docs/${page}.md`, project)
+      for (const page of ['recipes/better-auth', 'guide/users', 'guide/pictures'])
+        await follow(`docs/${page}.md`, project)
     }, INSTALL_TIMEOUT)
 
     test('has two users sign in, chat, send a picture and sign out', async () => {

@@ -22,7 +22,7 @@ async function installHosts() {
   writeFileSync(installed, lockfile)
 }
 
-/** A project with the recipes of docs/hosts.md and a build of today's edgemux. It finds other packages above it. */
+/** A project with the recipes of docs/recipes/hosts.md and a build of today's edgemux. It finds other packages above it. */
 export async function createProject() {
   await installHosts()
   const folder = mkdtempSync(join(RUNTIMES, 'project-'))
@@ -36,7 +36,7 @@ export async function createProject() {
     'package.json',
     JSON.stringify({ type: 'module', dependencies: { edgemux: '*', hono: '*', crossws: '*', zod: '*' } }),
   )
-  for (const { name, code } of examplesOf('docs/hosts.md')) write(name, code)
+  for (const { name, code } of examplesOf('docs/recipes/hosts.md')) write(name, code)
   for (const name of ['router.ts', 'bun-defaults.ts']) copyFileSync(join(import.meta.dirname, name), join(folder, name))
   const servers = []
 

@@ -6,7 +6,7 @@ export const GIVEN = 'given'
 export const RECEIVED = 'received'
 const opposite = (flow) => (flow === GIVEN ? RECEIVED : GIVEN)
 
-/** The members that docs/api.md calls internal, by the type that declares them, and those that no program can name. */
+/** The members that docs/reference/api.md calls internal, by the type that declares them, and those that no program can name. */
 const INTERNAL =
   /^(Router\.restore|Dispatched\.snapshot|Caller\.host|(Topic|Revocation)Object\..*)$|\.(~(?!standard)|#|__#)/
 /** Unions that may gain members although programs receive them. A new type of message is negotiated first. */

@@ -1,4 +1,4 @@
-// How calls share one HTTP request. docs/protocol.md specifies it.
+// How calls share one HTTP request. docs/reference/protocol.md specifies it.
 import { SEPARATOR } from '../../messages/frames.ts'
 
 /** No procedure's own path has an underscore. */

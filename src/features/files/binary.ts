@@ -1,4 +1,4 @@
-// A binary message is a message with its files, as bytes in a socket's binary frames. docs/protocol.md specifies it.
+// A binary message is a message with its files, as bytes in a socket's binary frames. docs/reference/protocol.md specifies it.
 
 import { type Attached, readManifest, writeManifest } from '../../messages/bytes/attached.ts'
 import { writeMessage } from '../../messages/encode.ts'

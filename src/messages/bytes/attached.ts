@@ -1,4 +1,4 @@
-// Bytes travel beside a message's JSON, which has `null` in their place. docs/protocol.md specifies the manifest.
+// Bytes travel beside a message's JSON, which has `null` in their place. docs/reference/protocol.md specifies the manifest.
 
 export type Bytes = Blob | Uint8Array | ArrayBuffer
 

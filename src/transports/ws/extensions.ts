@@ -1,4 +1,4 @@
-// What a connection offers its peer, and what the peer has taken up. docs/protocol.md specifies each extension.
+// What a connection offers its peer, and what the peer has taken up. docs/reference/protocol.md specifies each extension.
 import { EXTENSIONS, extensionsIn, MAX_IN_FLIGHT } from '../../messages/headers.ts'
 import type { Message, MessageHeaders } from '../../messages/message.ts'
 import type { Router } from '../../router/router.ts'
