@@ -10,7 +10,7 @@ export const USAGE = `Usage: npm run bench -- [filter...] [options]
   --only a,b       Runs these contenders: ${NAMES.join(', ')}
   --rounds n       Takes n samples of each
   --profile        Prints the functions with most self time (of edgemux, unless --only says otherwise)
-  --write          Rewrites docs/reference/benchmarks.md and its chart from three default runs
+  --write          Rewrites docs/reference/benchmarks.md and its chart from three default runs; with a filter, only those rows
   --resume folder  Goes on with a --write that stopped, from the rows that it saved there
 
 Measures: ${MEASURES.map(({ id }) => id).join(' ')}`
@@ -45,8 +45,8 @@ export function readOptions(): Options {
   if (stranger !== undefined) throw new Error(`There is no contender "${stranger}"`)
   if (values.rounds !== undefined && !/^[1-9]\d*$/.test(values.rounds))
     throw new Error('--rounds takes a whole number above 0')
-  if (write && (positionals.length || only || profile || values.rounds))
-    throw new Error('--write takes no filter and no option but --resume: the page describes default runs')
+  if (write && (only || profile || values.rounds))
+    throw new Error('--write takes no option but --resume: the page describes default runs')
   if (resume !== undefined && !write) throw new Error('--resume goes with --write')
   if (resume !== undefined && !existsSync(resume)) throw new Error(`There is no folder "${resume}"`)
 

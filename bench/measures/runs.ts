@@ -24,15 +24,18 @@ const replace = (_: string, value: unknown): unknown =>
   typeof value === 'number' && !Number.isFinite(value) ? String(value) : value
 const revive = (_: string, value: unknown): unknown => (value === 'NaN' || value === 'Infinity' ? Number(value) : value)
 
+export const stringifyResults = (results: unknown): string => JSON.stringify(results, replace, 2)
+export const parseResults = <T>(json: string): T => JSON.parse(json, revive)
+
 function save(file: string, run: Run): void {
   mkdirSync(dirname(file), { recursive: true })
-  writeFileSync(`${file}.part`, JSON.stringify(run, replace, 2))
+  writeFileSync(`${file}.part`, stringifyResults(run))
   renameSync(`${file}.part`, file)
 }
 
 /** Takes the measures that the file lacks, in fresh processes, and saves it after each. */
 export async function takeRun({ file, measures, onRow }: Plan, settings: Settings): Promise<Run> {
-  const run: Run = existsSync(file) ? JSON.parse(readFileSync(file, 'utf8'), revive) : { results: {}, wasBusy: false }
+  const run: Run = existsSync(file) ? parseResults(readFileSync(file, 'utf8')) : { results: {}, wasBusy: false }
   const arena = new Arena({ inspect: settings.profile })
   try {
     for (const measure of measures.filter(({ id }) => !run.results[id])) {

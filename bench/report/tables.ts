@@ -1,6 +1,6 @@
 import { CONTENDERS, NAMES, type Name } from '../contenders/index.ts'
 import { isRate, type Measure, type Row } from '../measures/measure.ts'
-import { formatFigure, formatLead, formatSpan, formatTarget, isExact } from './format.ts'
+import { formatFigure, formatLead, formatSpan, isExact } from './format.ts'
 
 type Column = [title: string, cell: (row: Row) => string]
 
@@ -38,7 +38,6 @@ const label: Column = ['Measure', ({ measure }) => measure.label]
 const labelWithUnit: Column = ['Measure', ({ measure }) => `${measure.label} (${measure.unit})`]
 const lead: Column = ['To best peer', formatLead]
 const range: Column = ['Range', (row) => formatSpan(row.lead?.range)]
-const target: Column = ['Target', formatTarget]
 
 /** The tables of the docs page, by the name of their place in it. */
 export function tablesOf(all: Row[]): Record<string, string> {
@@ -47,22 +46,25 @@ export function tablesOf(all: Row[]): Record<string, string> {
     return markdown(rows, first, [...columnEach(rows, cell), ...last])
   }
   return {
-    speed: table('speed', labelWithUnit, figure, [lead, range, target]),
-    delivery: table('delivery', labelWithUnit, figure, [['Ratio', formatLead], range, target]),
-    cost: table('cost', labelWithUnit, figure, [lead, range, target]),
+    speed: table('speed', labelWithUnit, figure, [lead, range]),
+    delivery: table('delivery', labelWithUnit, figure, [['Ratio', formatLead], range]),
+    cost: table('cost', labelWithUnit, figure, [lead, range]),
     variants: table('variants', labelWithUnit, figure, [lead]),
     cpu: table('speed', label, cpu, []),
     wire: table('wire', label, figure, [lead]),
   }
 }
 
+/** A row's name outside its table. */
+export const titleOf = ({ measure: { table, label } }: Row): string =>
+  table === 'wire' ? `Bytes on the wire: ${label}` : label
+
 /** A list of the measures on which a peer is ahead of edgemux. */
 export function lossesOf(rows: Row[]): string {
   const lines = rows.flatMap((row) => {
-    const { table, label } = row.measure
     const winner = winnerOf(row) ?? 'edgemux'
     if (winner === 'edgemux') return []
-    return `- ${table === 'wire' ? `Bytes on the wire: ${label}` : label}: ${CONTENDERS[winner].label}`
+    return `- ${titleOf(row)}: ${CONTENDERS[winner].label}`
   })
   return lines.join('\n') || 'None in this run.'
 }
