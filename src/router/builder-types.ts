@@ -133,7 +133,7 @@ type IfReadable<P, Made> = P extends Transparent | undefined
 // A module that exports one of these functions and emits declarations must be able to name its type.
 
 /** A builder's `procedure`. */
-export type ProcedureMaker<A extends App, Ctx, Shared> = <
+export type ProcedureMaker<A extends App, Ctx, Shared, Needed = unknown> = <
   Result,
   P extends AnySchema | undefined = undefined,
   R = undefined,
@@ -144,7 +144,7 @@ export type ProcedureMaker<A extends App, Ctx, Shared> = <
   H extends AnySchema | undefined = undefined,
 >(
   options:
-    | Implemented<P, R, E, M, T, I, H, HandlerArgument<P, E, A, Ctx, Shared, I, H>, ResultFor<R, Result>>
+    | (Implemented<P, R, E, M, T, I, H, HandlerArgument<P, E, A, Ctx, Shared, I, H>, ResultFor<R, Result>> & Needed)
     | KeepLiterals<R, HandlerArgument<P, E, A, Ctx, Shared, I, H>, Awaitable<Literals>>
     | (ElseWiden & Schemas<P, R>),
 ) => IfReadable<
@@ -161,7 +161,7 @@ export type ProcedureMaker<A extends App, Ctx, Shared> = <
 >
 
 /** A builder's `stream`. */
-export type StreamMaker<A extends App, Ctx, Shared> = <
+export type StreamMaker<A extends App, Ctx, Shared, Needed = unknown> = <
   Event,
   P extends AnySchema | undefined = undefined,
   R = undefined,
@@ -173,7 +173,7 @@ export type StreamMaker<A extends App, Ctx, Shared> = <
 >(
   options:
     | (Implemented<P, R, E, M, T, I, H, HandlerArgument<P, E, A, Ctx, Shared, I, H>, EventsFor<R, Event>> &
-        StreamOptions & { stream?: true; raw?: never; body?: never })
+        StreamOptions & { stream?: true; raw?: never; body?: never } & Needed)
     | KeepLiterals<R, HandlerArgument<P, E, A, Ctx, Shared, I, H>, AsyncIterable<Literals>>
     | (ElseWiden & Schemas<P, R>),
 ) => IfReadable<
@@ -189,19 +189,33 @@ export type StreamMaker<A extends App, Ctx, Shared> = <
   >
 >
 
+/** The options of a procedure whose params have all that its middleware names. */
+export interface WithParams<Named> {
+  params: { '~standard': { types?: { output: Named } | undefined } }
+}
+
 /** Makes procedures that share middleware and declared errors. Each method leaves this builder as it is. */
-export interface Builder<A extends App, Ctx, Shared> {
+export interface Builder<A extends App, Ctx, Shared, Needed = unknown> {
+  /** Adds middleware that runs after params are validated. Each procedure's params must then have what `params` names. */
+  use<S extends Schema, Returned extends Passed | Nothing>(
+    params: S,
+    middleware: (
+      call: MiddlewareContext<A['Bindings'], Ctx, Shared> & { readonly params: Output<S> },
+    ) => Promise<Returned>,
+  ): Builder<A, Merge<Ctx, Blend<AddedBy<Returned>>>, Shared, Needed & WithParams<Input<S> & Output<S>>>
+
+  // Last, since `Parameters` reads only the last signature.
   /** Adds middleware, which runs before params are validated. */
   use<Returned extends Passed | Nothing>(
     middleware: (call: MiddlewareContext<A['Bindings'], Ctx, Shared>) => Promise<Returned>,
-  ): Builder<A, Merge<Ctx, Blend<AddedBy<Returned>>>, Shared>
+  ): Builder<A, Merge<Ctx, Blend<AddedBy<Returned>>>, Shared, Needed>
 
   /** Declares errors for every procedure made from the new builder. */
-  errors<E extends ErrorSchemas>(errors: E): Builder<A, Ctx, Merge<Shared, E>>
+  errors<E extends ErrorSchemas>(errors: E): Builder<A, Ctx, Merge<Shared, E>, Needed>
 
   /** Makes a procedure, whose handler returns one result. */
-  procedure: ProcedureMaker<A, Ctx, Shared>
+  procedure: ProcedureMaker<A, Ctx, Shared, Needed>
 
   /** Makes a stream, whose handler returns an async iterable of events. */
-  stream: StreamMaker<A, Ctx, Shared>
+  stream: StreamMaker<A, Ctx, Shared, Needed>
 }

@@ -1,5 +1,7 @@
+import type { Schema } from '../schema/standard.ts'
 import type { Builder } from './builder-types.ts'
 import type { Built } from './mistakes.ts'
+import { paramsGuard } from './params-guard.ts'
 import type { App, Definition, ErrorSchemas, Middleware } from './procedure.ts'
 
 type Options = Omit<Definition, 'middleware' | 'stream'> & { stream?: boolean }
@@ -13,7 +15,8 @@ function builderOf(middleware: readonly Middleware[], errors: ErrorSchemas): obj
       '~options': options,
     })
   return {
-    use: (added: Middleware) => builderOf([...middleware, added], errors),
+    use: (first: Middleware | Schema, second?: Middleware) =>
+      builderOf([...middleware, ...(second ? [paramsGuard(first as Schema), second] : [first as Middleware])], errors),
     errors: (added: ErrorSchemas) => builderOf(middleware, { ...errors, ...added }),
     procedure: define(false),
     stream: define(true),

@@ -11,10 +11,10 @@ export class Context implements HandlerContext, MiddlewareContext {
   readonly params: unknown
   declare next: MiddlewareContext['next']
 
-  constructor(call: Call, ctx: object, params?: unknown) {
+  constructor(call: Call, ctx: object) {
     this.#call = call
     this.ctx = ctx
-    this.params = params
+    this.params = call.params
     for (const part of call.parts) part.extend?.(this)
   }
 

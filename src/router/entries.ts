@@ -5,6 +5,7 @@ import { createReader, parseJson, type Reader } from '../schema/values/reader.ts
 import { createResultWriter, createWriter, type ResultWriter, type Writer } from '../schema/values/writer.ts'
 import type { FeatureOf, UseOf } from './feature.ts'
 import { must } from './http-options.ts'
+import { needsParams } from './params-guard.ts'
 import type { Definition } from './procedure.ts'
 import { createHeadersReader, type HeadersReader } from './request-headers.ts'
 import { about, type ProcedureInfo, type Row } from './table.ts'
@@ -15,6 +16,8 @@ const PREPARED_AT_START = 32
 /** A procedure with everything that can be worked out before its first call. */
 export interface Entry extends Row {
   handler: Definition['handler']
+  /** How many of its middleware run before the params are read. */
+  readsAt: number
   read: Reader
   readHeaders: HeadersReader | undefined
   response: ResultWriter
@@ -51,12 +54,15 @@ function prepare(row: Row, features: Features): Entry {
   const { name, params, headers, response, errors, stream } = row.info
   checkParamsInUrl(row.info)
   warnOfLosses(row.info)
+  const guarded = row.middleware.findIndex(needsParams)
+  must(guarded < 0 || params, 'its middleware reads params, and it has none')
   const uses = features.flatMap((feature) => feature.prepare(row.info) ?? [])
   return {
     ...row,
     uses,
     lasts: stream || uses.some((use) => use.lasts),
     handler: row.definition.handler,
+    readsAt: guarded < 0 ? row.middleware.length : guarded,
     read: params ? createReader(params) : readNothing,
     readHeaders: headers === undefined ? undefined : createHeadersReader(headers),
     response: createResultWriter(response, `response of ${name}`),

@@ -30,7 +30,7 @@ export interface UseOf<Call> {
 export interface CallPart {
   /** Adds to the argument of a middleware or the handler. */
   extend?(context: object): void
-  /** Middleware has passed, and the params are next. It may throw to fail the call. */
+  /** The params are about to be read. It may throw to fail the call. */
   admit?(): void
   /** The params are valid, and the handler is next. */
   start?(): void

@@ -28,7 +28,7 @@ export function run(call: Call): void {
 
 function enter(call: Call, depth: number, ctx: object): Step {
   if (call.ended) return undefined
-  if (depth < call.entry.middleware.length) return passMiddleware(call, depth, ctx)
+  if (depth !== call.entry.readsAt) return advance(call, depth, ctx)
   for (const part of call.parts) part.admit?.()
   const headers = call.entry.readHeaders?.(call)
   return headers instanceof Promise ? headers.then((valid) => read(call, ctx, valid)) : read(call, ctx, headers)
@@ -37,8 +37,17 @@ function enter(call: Call, depth: number, ctx: object): Step {
 function read(call: Call, ctx: object, headers: unknown): Step {
   call.validHeaders = headers
   const params = call.entry.read(call.request, call.settings.limits.maxDepth)
-  return params instanceof Promise ? params.then((valid) => handle(call, ctx, valid)) : handle(call, ctx, params)
+  return params instanceof Promise ? params.then((valid) => accept(call, ctx, valid)) : accept(call, ctx, params)
 }
+
+function accept(call: Call, ctx: object, params: unknown): Step {
+  if (call.ended) return undefined
+  call.params = params
+  return advance(call, call.entry.readsAt, ctx)
+}
+
+const advance = (call: Call, depth: number, ctx: object): Step =>
+  depth < call.entry.middleware.length ? passMiddleware(call, depth, ctx) : handle(call, ctx)
 
 /**
  * Middleware may replace a failure with its own, but cannot turn one into a success. Most of what a middleware costs is
@@ -105,11 +114,9 @@ function attempt(call: Call, depth: number, ctx: object): Step {
   }
 }
 
-function handle(call: Call, ctx: object, params: unknown): Step {
-  if (call.ended) return undefined
-  call.params = params
+function handle(call: Call, ctx: object): Step {
   for (const part of call.parts) part.start?.()
-  const result = call.entry.handler(new Context(call, ctx, params))
+  const result = call.entry.handler(new Context(call, ctx))
   if (typeof (result as PromiseLike<unknown> | undefined)?.then !== 'function') return respond(call, result)
   return Promise.resolve(result).then((value) => respond(call, value))
 }
