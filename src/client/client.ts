@@ -1,36 +1,25 @@
 import { RpcError } from '../messages/error.ts'
-import { writeJson } from '../messages/json.ts'
-import { pathOf } from '../messages/names.ts'
-import { unsendable } from '../messages/replies.ts'
 import { createWarner } from './callbacks.ts'
 import { Call } from './calls/call.ts'
 import type { Plan } from './calls/plan.ts'
 import { openStream } from './calls/stream.ts'
-import { type CallHooks, leftOut, type Setup } from './hooks.ts'
+import type { CallHooks, Setup } from './hooks.ts'
 import type { ClientOptions, StreamOptions } from './options.ts'
 import { createProxy } from './proxy.ts'
 import { type ClientTransport, Session } from './session.ts'
-import type { Api, Client, ClientControls } from './typed.ts'
-import { urlOf, withQuery } from './url.ts'
+import type { ClientControls } from './typed.ts'
 
 /** Makes the plan of one call to a procedure. */
 export type Planner = (params: unknown, options: StreamOptions | undefined, manner?: Partial<Plan>) => Plan
 
 export interface FeatureHooks extends CallHooks {
-  /** The methods that it adds to each procedure. */
-  methods?(session: Session, planOf: Planner): object
+  /** The methods that it adds to each procedure. Where two features have the same, the first one's is used. */
+  methods?(name: string, planOf: Planner, session: Session): object
 }
 
 /** An ability that a client can be made without, for `createBaseClient`. */
 export interface ClientFeature {
   '~hooks'(setup: Setup): FeatureHooks
-}
-
-/** The options of `createBaseClient`: those of `createClient`, and what the client is made of. */
-export interface BaseClientOptions extends Omit<ClientOptions, 'batch'> {
-  /** The first is used wherever it is offered and works, unless `transport` names another. */
-  transports: readonly ClientTransport[]
-  features?: readonly ClientFeature[]
 }
 
 function procedureOf(session: Session, hooks: readonly FeatureHooks[], name: string): object {
@@ -55,15 +44,11 @@ function procedureOf(session: Session, hooks: readonly FeatureHooks[], name: str
         }
       },
       $stream: (params: unknown, options?: StreamOptions) => openStream(session, planOf(params, options)),
-      $open() {
-        throw unsendable(leftOut(`${name}.$open()`, 'twoWay'))
-      },
       $notify: (params: unknown, options?: StreamOptions) =>
         call(params, options, { transport: 'ws', isNotification: true }),
       $get: (params: unknown, options?: StreamOptions) => call(params, options, { transport: 'http', method: 'get' }),
-      $url: (params: unknown) => new URL(withQuery(urlOf(session.options.baseUrl, pathOf(name)), writeJson(params))),
     },
-    ...hooks.map(({ methods }) => methods?.(session, planOf)),
+    ...hooks.map(({ methods }) => methods?.(name, planOf, session)).reverse(),
   )
 }
 
@@ -88,23 +73,4 @@ export function clientOf(
     $close: () => session.close(),
   }
   return createProxy((name) => procedureOf(session, hooks, name), controls)
-}
-
-/**
- * Makes a client of only the transports and features that it is given, so that a page loads no others.
- *
- * @example
- * const client = createBaseClient<typeof router>({ baseUrl: '/rpc', transports: [httpTransport()], features: [files()] })
- */
-export function createBaseClient<A extends Api>({
-  transports,
-  features = [],
-  ...options
-}: BaseClientOptions): Client<A> {
-  if (!transports?.every?.((each) => each?.['~create']) || !features.every((each) => each?.['~hooks'])) {
-    throw new TypeError('transports and features are lists such as [httpTransport()] and [files()]')
-  }
-  if ((options as ClientOptions).batch)
-    throw new TypeError('In place of batch, put batches() from edgemux/client/base in features')
-  return clientOf(options, transports, features) as Client<A>
 }

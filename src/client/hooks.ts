@@ -15,6 +15,7 @@ export interface Setup {
 
 /** A request whose reply is being read. */
 export interface Answered {
+  readonly message: ClientRequest
   readonly signal: AbortSignal | undefined
   readonly exchange: Exchange | undefined
 }
@@ -22,7 +23,7 @@ export interface Answered {
 export interface CallHooks {
   /** Sees each call that was given options, before its first attempt. */
   plan?(plan: Plan, given: object): void
-  /** Writes params in place of plain JSON. */
+  /** Writes params. Only the first feature that has this is asked, and every client has one. */
   write?(value: unknown): Pick<Message, 'body' | 'files'>
   /** Completes a request that is about to leave. It may throw to fail the call. */
   request?(request: ClientRequest, plan: Plan, transport: string): void
@@ -34,7 +35,3 @@ export interface CallHooks {
   /** Makes its state in each socket. */
   link?(host: LinkHost): LinkPart
 }
-
-/** The error for a call that needs what its client was made without. */
-export const leftOut = (what: string, part: string): TypeError =>
-  new TypeError(`${what} needs ${part}() from edgemux/client/base, which this client was not given`)

@@ -1,20 +1,22 @@
 import { batches } from '../features/batches/batcher.ts'
-import { bodies } from '../features/bodies/client.ts'
+import { bodiesWith } from '../features/bodies/client.ts'
 import { files } from '../features/files/client.ts'
+import { queryParamsWith } from '../features/query-params/client.ts'
 import { retirement } from '../features/retirement/client.ts'
 import { twoWay } from '../features/two-way/client.ts'
 import { warnings } from '../features/warnings/client.ts'
 import { clientOf } from './client.ts'
 import { httpTransport } from './http/dispatcher.ts'
 import type { ClientOptions } from './options.ts'
-import type { ClientTransport } from './session.ts'
 import type { Api, Client } from './typed.ts'
+import { type AddParams, withQuery } from './url.ts'
 import { wsTransport } from './ws/dispatcher.ts'
 
-/** A client with every feature, and this way to use HTTP. */
-export function wholeClientOf(options: ClientOptions, http: ClientTransport): unknown {
-  const features = [warnings(), files(), bodies(), twoWay(), retirement(), ...(options.batch ? [batches()] : [])]
-  return clientOf(options, [http, wsTransport()], features)
+/** A client with every feature, and this way to spell a query. */
+export function wholeClientOf(options: ClientOptions, addParams: AddParams): unknown {
+  const features = [warnings(), files(), bodiesWith(addParams), queryParamsWith(addParams), twoWay(), retirement()]
+  if (options.batch) features.push(batches())
+  return clientOf(options, [httpTransport(), wsTransport()], features)
 }
 
 /**
@@ -25,5 +27,5 @@ export function wholeClientOf(options: ClientOptions, http: ClientTransport): un
  * await client.sayHello({ name: 'Ada' })
  */
 export function createClient<A extends Api>(options: ClientOptions): Client<A> {
-  return wholeClientOf(options, httpTransport()) as Client<A>
+  return wholeClientOf(options, withQuery) as Client<A>
 }

@@ -1,12 +1,10 @@
 import { noAnswer, type RpcError } from '../messages/error.ts'
-import { writeJson } from '../messages/json.ts'
 import { runCallback, type Warn } from './callbacks.ts'
 import { Backlog } from './calls/backlog.ts'
 import { Line } from './calls/line.ts'
 import { Connection, Watched } from './connection.ts'
 import type { Dispatcher } from './dispatcher.ts'
 import type { CallHooks, Setup } from './hooks.ts'
-import { leftOut } from './hooks.ts'
 import type { ClientOptions, Status } from './options.ts'
 import { hasAddress } from './url.ts'
 
@@ -32,16 +30,6 @@ export interface DispatcherOwner extends Setup {
 export interface ClientTransport {
   readonly '~name': string
   '~create'(owner: DispatcherOwner): Dispatcher
-}
-
-function refuseBytes(instance: object): false {
-  if (
-    Symbol.toStringTag in instance &&
-    /^(File|Blob|Uint8Array|ArrayBuffer)$/.test(`${instance[Symbol.toStringTag]}`)
-  ) {
-    throw leftOut('A value with bytes', 'files')
-  }
-  return false
 }
 
 const closedError = (): RpcError => noAnswer('closed', 'The client is closed')
@@ -81,7 +69,7 @@ export class Session implements DispatcherOwner {
     this.options = options
     this.warn = warn
     this.hooks = hooks
-    this.write = hooks.find(({ write }) => write)?.write ?? ((value) => ({ body: writeJson(value, refuseBytes) }))
+    this.write = hooks.find(({ write }) => write)?.write as Session['write']
     const { orderTimeout, transport = transports[0]?.['~name'] ?? 'http', fetch, wsConnectionUrl, baseUrl } = options
     this.line = new Line(orderTimeout ?? 2000, this.warn)
     this.backlog = new Backlog(orderTimeout ?? 2000)

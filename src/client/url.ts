@@ -31,6 +31,12 @@ export const targetOf = (base: string | URL, path: string): string =>
 /** An address for a message. Its query may hold a secret. */
 export const withoutQuery = (url: string): string => url.replace(/\?.*/, '')
 
+/** Spells a request's params in the query of an address. */
+export type AddParams = (url: string, body: string | undefined, procedure: string) => string
+
+/** Cloudflare refuses a URL of more than 16 kB. */
+export const fitsUrl = (url: string): boolean => url.length <= 16_000
+
 export function withPairs(url: string, pairs: [key: string, value: string][]): string {
   const query = new URLSearchParams()
   for (const [key, value] of pairs) query.append(key, value)

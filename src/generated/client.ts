@@ -1,5 +1,4 @@
 import { type EventStream, eventStreamOf } from '../client/calls/stream.ts'
-import { httpTransportWith } from '../client/http/dispatcher.ts'
 import type { CallOptions, ClientOptions, Interceptor } from '../client/options.ts'
 import { wholeClientOf } from '../client/preset.ts'
 import { isReservedKey, opaque } from '../client/proxy.ts'
@@ -11,7 +10,7 @@ import type {
   TwoWayStream,
   UploadClient,
 } from '../client/typed.ts'
-import { targetOf, urlOf, withQuery } from '../client/url.ts'
+import { type AddParams, targetOf, urlOf, withQuery } from '../client/url.ts'
 import { writeJson } from '../messages/json.ts'
 import type { ErrorSchemas } from '../router/procedure.ts'
 import { mountOf, rootOf, withParams } from './address.ts'
@@ -92,10 +91,10 @@ function connect(app: App, options: ClientOptions): ClientControls & Record<stri
     return stream ? result : read(app.types, response, result)
   }
 
-  const http = httpTransportWith((url, { procedure, body }) => {
+  const addParams: AddParams = (url, body, procedure) => {
     const route = routes.get(procedure)
     return route ? withParams(app, route, url, body) : withQuery(url, body)
-  })
+  }
 
   return wholeClientOf(
     {
@@ -107,7 +106,7 @@ function connect(app: App, options: ClientOptions): ClientControls & Record<stri
       interceptors: [follow, ...(options.interceptors ?? [])],
       onError: (error, call) => onError?.(error, { ...call, name: nameOf(call.name) }),
     },
-    http,
+    addParams,
   ) as never
 }
 

@@ -5,6 +5,7 @@ import {
   createBaseClient,
   files,
   httpTransport,
+  queryParams,
   retirement,
   twoWay,
   warnings,
@@ -19,6 +20,7 @@ import { startNode } from '../support/node.ts'
 const rpc = createRpc()
 const router = createRouter({
   transport: rpc.procedure({ handler: ({ transport }) => transport }),
+  read: rpc.procedure({ method: 'get', params: z.object({ n: z.number() }), handler: ({ params }) => params.n }),
   onlyHttp: rpc.procedure({ transport: 'http', handler: () => 'http' }),
   onlyWs: rpc.procedure({ transport: 'ws', handler: () => 'ws' }),
   dates: rpc.stream({
@@ -102,6 +104,17 @@ test('bodies and raw responses fail by name, and work with bodies()', async () =
   await expect(without.upload(undefined, { body: 'abc' })).rejects.toThrow(needs('bodies'))
   await expect(without.raw()).rejects.toThrow(needs('bodies'))
   expect([await whole.upload(undefined, { body: 'abc' }), await (await whole.raw()).text()]).toEqual(['abc', 'raw'])
+})
+
+test('$get and $url fail by name, and work with queryParams()', async () => {
+  const send = vi.fn(fetch)
+  const [without, whole] = [[], [queryParams()]].map((features) =>
+    connect([httpTransport()], features, { fetch: send }),
+  )
+  await expect(without.read.$get({ n: 1 })).rejects.toThrow(needs('queryParams'))
+  expect(() => without.read.$url({ n: 1 })).toThrow(needs('queryParams'))
+  expect(await whole.read.$get({ n: 1 })).toBe(1)
+  expect(send.mock.calls).toMatchObject([[whole.read.$url({ n: 1 }).href, { method: 'GET' }]])
 })
 
 test('$open fails by name, and works with twoWay()', async () => {

@@ -4,7 +4,6 @@ import { unsendable } from '../../messages/replies.ts'
 import type { ClientRequest } from '../dispatcher.ts'
 import { overlay, readHeaders, writeHeaders } from '../headers.ts'
 import type { CallHooks } from '../hooks.ts'
-import { leftOut } from '../hooks.ts'
 import type { GivenHeaders, HeadersOption, Outgoing } from '../options.ts'
 import type { Session } from '../session.ts'
 import { setLimit, type Timer } from '../timing.ts'
@@ -26,9 +25,6 @@ const isThenable = (value: unknown): value is PromiseLike<unknown> =>
 
 /** Whether headers have to be waited for. */
 const isDeferred = (headers: HeadersOption | undefined): boolean => typeof headers === 'function' || isThenable(headers)
-
-export const noTransport = (name: string): TypeError =>
-  name === 'http' || name === 'ws' ? leftOut('This call', `${name}Transport`) : new TypeError(`No transport "${name}"`)
 
 /** One try at a call: its headers, its interceptors, its turn in the line and its request, within its timeout. */
 export class Attempt implements RequestOwner {
@@ -139,8 +135,8 @@ export class Attempt implements RequestOwner {
     const dispatcher = dispatchers[transport]
     let request: Request
     try {
-      if (!dispatcher) throw noTransport(transport)
       const message = this.#messageOf(call)
+      if (!dispatcher) throw new TypeError(`No transport "${transport}"`)
       if (message.files && !dispatcher.carriesFiles) {
         throw new TypeError(`The transport "${transport}" cannot carry bytes or files`)
       }
@@ -173,7 +169,6 @@ export class Attempt implements RequestOwner {
     if (files) request.files = files
     if (this.#plan.fetch) request.fetch = this.#plan.fetch
     for (const hooks of this.hooks) hooks.request?.(request, this.#plan, this.#route.transport)
-    if (this.#plan.body !== request.upload) throw leftOut('A call with a body', 'bodies')
     return request
   }
 }

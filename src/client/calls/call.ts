@@ -5,7 +5,7 @@ import type { Standing } from '../connection.ts'
 import { watchNetwork } from '../network.ts'
 import type { Running, Session } from '../session.ts'
 import { backoffOf, MAX_DELAY } from '../timing.ts'
-import { Attempt, noTransport } from './attempt.ts'
+import { Attempt } from './attempt.ts'
 import type { Waiter } from './backlog.ts'
 import { type Counts, isOutage, nextStep, type StreamFacts } from './next-step.ts'
 import type { Plan } from './plan.ts'
@@ -195,9 +195,9 @@ export class Call implements Running, Waiter {
 
     const session = this.#session
     const others = failureHeaders?.[TRANSPORTS]?.split(', ')
-    const offered = others?.find((other) => session.dispatchers[other])
-    const lacking = !offered && others?.find((other) => other === 'http' || other === 'ws')
-    if (lacking) error.message += `. ${noTransport(lacking).message}`
+    // A call that goes to one of ours which its client was made without fails there, with the name of the import.
+    const offered =
+      others?.find((other) => session.dispatchers[other]) ?? others?.find((other) => /^(http|ws)$/.test(other))
     const step = nextStep(
       { error, offered, reopen: !!failureHeaders?.[REOPEN] },
       {

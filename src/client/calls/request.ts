@@ -6,7 +6,7 @@ import type { Exchange, Message, MessageHeaders } from '../../messages/message.t
 import type { Parsed } from '../../messages/parse.ts'
 import { hintsIn, readFailure, readJson, unreadable, unsendable } from '../../messages/replies.ts'
 import type { ClientRequest, Dispatcher } from '../dispatcher.ts'
-import { type Answered, type CallHooks, leftOut } from '../hooks.ts'
+import type { Answered, CallHooks } from '../hooks.ts'
 
 export type Grant = (events: number, size: number) => void
 
@@ -130,7 +130,7 @@ export class Request implements Answered {
       const value = read?.(reply, json, this)
       if (value) return value
     }
-    throw unsendable(leftOut(`The result of ${this.message.procedure}`, reply.raw ? 'bodies' : 'files'))
+    return json
   }
 
   #start(sink: EventSink, start: Parsed | undefined): void {

@@ -10,7 +10,7 @@ import type { ClientRequest, Dispatcher } from '../dispatcher.ts'
 import { watchNetwork } from '../network.ts'
 import type { ClientTransport, DispatcherOwner } from '../session.ts'
 import { connectTimeoutOf, Watchdog } from '../timing.ts'
-import { targetOf, urlOf, withoutQuery, withQuery } from '../url.ts'
+import { targetOf, urlOf, withoutQuery } from '../url.ts'
 import { EventReader } from './events.ts'
 import { isOffline, lossOf } from './loss.ts'
 import type { Fetching } from './part.ts'
@@ -20,11 +20,8 @@ export const NOT_ASCII = /[^ -~]/
 /** How a result with bytes comes. A client that cannot read one asks for it too, since base64 would pass for text. */
 const FORM = 'multipart/form-data'
 
-/** Cloudflare refuses a URL of more than 16 kB. */
-const MAX_URL_LENGTH = 16_000
-
-function headersOf({ headers: given, credit }: ClientRequest, method: string): MessageHeaders {
-  const headers: MessageHeaders = method === 'get' ? {} : { 'content-type': 'application/json' }
+function headersOf({ headers: given, credit }: ClientRequest): MessageHeaders {
+  const headers: MessageHeaders = { 'content-type': 'application/json' }
   if (!credit) headers.accept = `application/json, ${FORM}, */*`
   for (const [name, value] of Object.entries(given)) {
     // HTTP carries only bytes, and servers differ in how they read those above 127.
@@ -54,36 +51,17 @@ function foreignError(url: string, status: number, { headers, body }: Message): 
   return status < 400 ? noAnswer('malformed', text) : new RpcError(status, text)
 }
 
-/** Spells the query of a GET. */
-export type AddParams = (url: string, request: ClientRequest) => string
-
 /** Makes each call a request, and reads streams as server-sent events. */
-function httpDispatcher({ options, hooks }: DispatcherOwner, addParams: AddParams): Dispatcher {
+function httpDispatcher({ options, hooks }: DispatcherOwner): Dispatcher {
   const parts = hooks.flatMap(({ http }) => http ?? [])
 
-  function fetchingOf(request: ClientRequest, address: string): Fetching {
-    function withParams(): string | undefined {
-      const url = addParams(address, request)
-      return url.length > MAX_URL_LENGTH ? undefined : url
-    }
-    const { procedure, files } = request
-    const urlOfGet = request.method === 'get' && !files ? withParams() : undefined
-    // Only a procedure's own path is known to answer POST.
-    if (request.method === 'get' && !urlOfGet && request.path) {
-      throw new TypeError(
-        `The params of ${procedure} ${files ? 'hold bytes, too much' : 'make a URL of over 16 kB, too long'} for a GET`,
-      )
-    }
-    const method = request.method === 'get' && !urlOfGet ? 'post' : request.method
-    const body = urlOfGet ? undefined : request.body
+  function fetchingOf(request: ClientRequest, url: string): Fetching {
+    const { method, body } = request
     // Following a redirect would turn a POST into a GET, or hand its headers to another host.
-    const init = {
-      method: method.toUpperCase(),
-      body,
-      headers: headersOf(request, method),
-      redirect: 'manual' as const,
+    const fetching: Fetching = {
+      url,
+      init: { method: method.toUpperCase(), body, headers: headersOf(request), redirect: 'manual' },
     }
-    const fetching = { url: urlOfGet ?? address, init, withParams }
     for (const part of parts) part.send?.(request, fetching)
     return fetching
   }
@@ -147,10 +125,5 @@ function httpDispatcher({ options, hooks }: DispatcherOwner, addParams: AddParam
   }
 }
 
-export const httpTransportWith = (addParams: AddParams): ClientTransport => ({
-  '~name': 'http',
-  '~create': (owner) => httpDispatcher(owner, addParams),
-})
-
 /** Carries each call in a request, and streams as server-sent events. */
-export const httpTransport = (): ClientTransport => httpTransportWith((url, { body }) => withQuery(url, body))
+export const httpTransport = (): ClientTransport => ({ '~name': 'http', '~create': httpDispatcher })

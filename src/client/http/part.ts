@@ -5,13 +5,11 @@ import type { ClientRequest } from '../dispatcher.ts'
 export interface Fetching {
   url: string
   init: RequestInit & { headers: MessageHeaders }
-  /** The address with the params in its query. Gives nothing where that would be too long. */
-  withParams(): string | undefined
 }
 
 /** A feature's hooks in the HTTP dispatcher. */
 export interface HttpPart {
-  /** Changes a request that has more than JSON to send. */
+  /** Changes a request that is no POST of JSON. */
   send?(request: ClientRequest, fetching: Fetching): void
   /** The reply in a response that is neither JSON nor events. Gives nothing for one that is not this feature's. */
   read?(response: Response, headers: MessageHeaders, request: ClientRequest): Message | Promise<Message> | undefined

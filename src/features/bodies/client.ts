@@ -2,6 +2,7 @@ import type { ClientFeature } from '../../client/client.ts'
 import type { ClientRequest, UploadBody } from '../../client/dispatcher.ts'
 import type { HttpPart } from '../../client/http/part.ts'
 import type { UploadOptions } from '../../client/options.ts'
+import { type AddParams, fitsUrl, withQuery } from '../../client/url.ts'
 import { checkHeader, UPLOAD } from '../../messages/headers.ts'
 import { abortBodyWith } from './raw-abort.ts'
 
@@ -44,21 +45,20 @@ function addUpload(request: ClientRequest, { body, contentType }: UploadOptions,
   request.upload = body
 }
 
-const http: HttpPart = {
-  send({ upload, procedure }, fetching) {
+const httpPartOf = (addParams: AddParams): HttpPart => ({
+  send({ upload, procedure, body }, fetching) {
     if (upload === undefined) return
-    const url = fetching.withParams()
-    if (!url)
+    const url = addParams(fetching.url, body, procedure)
+    if (!fitsUrl(url))
       throw new TypeError(
         `The params of ${procedure} make a URL of over 16 kB, and its body leaves them no other place`,
       )
     fetching.url = url
     Object.assign(fetching.init, { body: upload, duplex: 'half' })
   },
-}
+})
 
-/** Lets a call send a `body`, and get the response of a `raw` procedure. Both need `httpTransport()`. */
-export const bodies = (): ClientFeature => ({
+export const bodiesWith = (addParams: AddParams): ClientFeature => ({
   '~hooks': () => ({
     plan(plan) {
       if (plan.body !== undefined) plan.transport ??= 'http'
@@ -71,6 +71,9 @@ export const bodies = (): ClientFeature => ({
       if (raw && answered.signal) abortBodyWith(answered.signal, raw, { cancel: () => answered.exchange?.cancel() })
       return raw
     },
-    http,
+    http: httpPartOf(addParams),
   }),
 })
+
+/** Lets a call send a `body`, and get the response of a `raw` procedure. Both need `httpTransport()`. */
+export const bodies = (): ClientFeature => bodiesWith(withQuery)

@@ -89,7 +89,7 @@ function openTwoWay(session: Session, plan: Plan): TwoWayStream<unknown, unknown
 /** Gives procedures and streams with `inbound` their `$open`. They need `wsTransport()`. */
 export const twoWay = (): ClientFeature => ({
   '~hooks': () => ({
-    methods: (session, planOf) => ({
+    methods: (_name, planOf, session) => ({
       $open: (params: unknown, options?: StreamOptions) => openTwoWay(session, planOf(params, options)),
     }),
     request(request, plan) {
