@@ -3,6 +3,14 @@ import { defineConfig } from 'vitest/config'
 /** The oldest Zod and Hono that `peerDependencies` allow, installed under these names. */
 const LOWEST = { zod: 'zod-lowest', hono: 'hono-lowest' }
 
+const standIn = (name: string): string => `${import.meta.dirname}/test/platforms/local/stand-ins/${name}.ts`
+/** With these, the tests of state run a second time, on the local platform. */
+const STAND_INS = {
+  'edgemux/cloudflare': standIn('cloudflare'),
+  'cloudflare:workers': standIn('cloudflare'),
+  'edgemux/ws': standIn('ws'),
+}
+
 export default defineConfig({
   resolve: { tsconfigPaths: true },
   test: {
@@ -14,6 +22,11 @@ export default defineConfig({
     maxWorkers: 2,
     projects: [
       { extends: true, test: { name: 'latest', include: ['test/**/*.test.ts'] } },
+      {
+        extends: true,
+        resolve: { alias: STAND_INS },
+        test: { name: 'local', include: ['test/state/**/*.test.ts'], env: { PLATFORM: 'local' } },
+      },
       {
         extends: true,
         resolve: { alias: LOWEST },

@@ -37,6 +37,11 @@ test.for([
   ['schema/values/a.ts', usingValue('Call', '../../router/call.ts')],
   ['router/a.ts', usingValue('admit', '../transports/ws/upgrade.ts')],
   ['transports/ws/a.ts', usingValue('namespaceOf', '../../platforms/cloudflare/binding.ts')],
+  ['state/rooms/a.ts', usingValue('env', 'cloudflare:workers')],
+  ['state/rooms/b.ts', usingValue('local', '../../platforms/local/platform.ts')],
+  ['state/core/a.ts', usingType('OpenRoom', '../rooms/open-room.ts')],
+  ['platforms/local/a.ts', usingValue('namespaceOf', '../cloudflare/binding.ts')],
+  ['platforms/cloudflare/a.ts', usingValue('DatabaseSync', 'node:sqlite')],
   ['state/a.ts', usingValue('createClient', '../client/client.ts')],
   ['client/a.ts', usingValue('createRouter', '../router/router.ts')],
   ...['messages', 'schema', 'router', 'transports/ws', 'client'].map((core) => [

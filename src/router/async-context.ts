@@ -12,3 +12,12 @@ export function inThisContext<Given = void>(work: (given: Given) => unknown): (g
     return done
   }
 }
+
+/** An `env` may have a function under this key, which each of its calls is run in. The local platform's does. */
+export const AROUND_CALL = Symbol.for('edgemux.around-call')
+
+export function aroundCall(env: unknown, run: () => void): void {
+  const around = (env as { [AROUND_CALL]?: (env: unknown, run: () => void) => void } | undefined)?.[AROUND_CALL]
+  if (around) around(env, run)
+  else run()
+}

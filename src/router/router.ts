@@ -4,6 +4,7 @@ import { TRANSPORTS } from '../messages/headers.ts'
 import type { Message, MessageHeaders } from '../messages/message.ts'
 import { clip, exceedsBytes } from '../messages/text.ts'
 import type { Caller, Dispatched, RpcRequest, Snapshot } from './adapter.ts'
+import { aroundCall } from './async-context.ts'
 import { Call, type RouterFeature, type Settings } from './call.ts'
 import { type ContractGroup, checkContract } from './contract.ts'
 import { Entries, type Entry } from './entries.ts'
@@ -177,7 +178,7 @@ export function createBaseRouter(
     },
     dispatch(request, caller) {
       const call = admit(request, caller)
-      if (call) run(call)
+      if (call) aroundCall(caller.env, () => run(call))
       return call ?? REFUSED
     },
     restore(snapshot, source, caller) {

@@ -135,7 +135,7 @@ test('the comparison finds each kind of break', () => {
     ['cloudflare/topic', 'Promise<string>', 'Promise<number>', '.publish()<0> was string and is number'],
     ['cloudflare/log', 'maxAge?: number;', '', '.retain.maxAge is gone'],
     ['transports/ws/durable', 'shards?: number;', '', '.durable.shards is gone'],
-    ['integrations/query/typed', 'mutationKey: Key;', '', '.mutationKey is gone'],
+    ['query/typed', 'mutationKey: Key;', '', '.mutationKey is gone'],
   ]
   const found = breaksAfter(edits).join('\n')
   expect(edits.map((edit) => edit.at(-1)).filter((report) => !found.includes(report))).toEqual([])

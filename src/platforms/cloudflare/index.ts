@@ -1,26 +1,34 @@
-export type { TopicOptions } from '../../state/core/definition.ts'
-export type { SubscribeOptions, Subscription } from '../../state/core/subscriptions/subscription.ts'
+import { registry } from '../../state/core/registry.ts'
+import { cloudflare } from './platform.ts'
+
+// The one module with an effect, which package.json lists as such. In workerd, `edgemux/state` leads here too.
+registry.platform = cloudflare
+
 export {
+  type ActionContext,
+  type ActionsFor,
   definePresence,
+  defineRevocation,
+  defineRoom,
+  defineTopic,
   type Presence,
   type PresenceOptions,
   type PresenceSchema,
-} from '../../state/presence/presence.ts'
-export { defineRevocation, type Revocation } from '../../state/revocation/revocation.ts'
-export type {
-  ActionContext,
-  ActionsFor,
-  Room,
-  RoomContext,
-  RoomOptions,
-  RoomSql,
-  StartOptions,
-  TaskContext,
-  TaskFailure,
-} from '../../state/rooms/definition.ts'
-export { roomObject } from '../../state/rooms/part.ts'
-export { defineRoom } from '../../state/rooms/room.ts'
-export { defineTopic, type Topic } from '../../state/topics/topic.ts'
-export { TopicObject } from './key-object-class.ts'
+  type Revocation,
+  type Room,
+  type RoomContext,
+  type RoomOptions,
+  type RoomSql,
+  type StartOptions,
+  type SubscribeOptions,
+  type Subscription,
+  type TaskContext,
+  type TaskFailure,
+  type Topic,
+  type TopicOptions,
+} from '../../state/index.ts'
 export { RevocationObject } from './revocation-object.ts'
+export { roomObject } from './room-object.ts'
 export { socketObject } from './sockets/socket-object.ts'
+export { type StateObjectOptions, stateObject } from './state-object.ts'
+export { TopicObject } from './topic-object.ts'

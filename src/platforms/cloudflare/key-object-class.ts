@@ -1,130 +1,92 @@
 import { DurableObject } from 'cloudflare:workers'
 import type { Listener } from '../../state/core/delivery/listener.ts'
-import { Hub } from '../../state/core/key-object.ts'
-import type { Entry, Extent, Retention } from '../../state/core/log.ts'
+import { type CoreRequests, KeyObject, type Part, requestsOf } from '../../state/core/key-object.ts'
+import type { Extent } from '../../state/core/log.ts'
+import { registry } from '../../state/core/registry.ts'
+import type { PresenceRequests } from '../../state/presence/part.ts'
+import { type TopicRequests, topicPart } from '../../state/topics/part.ts'
 import { answerClose } from '../../transports/ws/worker-socket.ts'
-import { acceptWorker } from './worker-sockets.ts'
+import { namespaceOf } from './binding.ts'
+import { runtimeOf } from './runtime.ts'
+import { socketClass } from './set-up.ts'
+import { checkSqlite } from './sqlite.ts'
+import { acceptWorker, streamOf } from './worker-sockets.ts'
 
-/**
- * How each object that is more than a topic makes its hub, to which it adds its own parts. It is no method, since those
- * can be called from outside the object.
- */
-export const hubMakers = /* @__PURE__ */ new WeakMap<TopicObject, () => Hub>()
-
-/** What keeps the members of a key that belongs to a presence. */
-export interface PresencePart {
-  serve(request: unknown): unknown
-  /** The socket of a Worker's seat has closed. */
-  unlinked(seat: string): void
+/** What the class of any key has. */
+export interface KeyMethods extends CoreRequests, TopicRequests, PresenceRequests {
+  fetch(request: Request): Response
+  webSocketClose(socket: WebSocket, code: number): void
+  alarm(): Promise<void>
 }
 
-/** Set by `definePresence`, so that an app without one carries none of it. */
-export const parts: { presence?: (hub: Hub, state: DurableObjectState) => PresencePart } = {}
+function undefinedPresence(id = 'the presence'): never {
+  throw new TypeError(`Define ${id} at the top level of a module, in the Worker that exports its object's class`)
+}
 
-/**
- * The Durable Object behind topics, one for each key. Export it from the Worker, and bind it as a SQLite class.
- *
- * @example
- * export { TopicObject } from 'edgemux/cloudflare'
- */
-export class TopicObject extends DurableObject<unknown> {
-  #hub: Hub | undefined
-  #presence: PresencePart | undefined
+/** A class is not told its presences, so it takes their part from any that is defined. An app without one carries none. */
+const definedPresences: Part = {
+  requests: ['presence'],
+  open(object) {
+    const defined = [...registry.definitions.values()].find(({ presencePart }) => presencePart)
+    const part = defined?.presencePart?.((id) => registry.definitions.get(id) ?? undefinedPresence(id))
+    return part?.open(object, undefined) ?? { requests: { presence: () => undefinedPresence() } }
+  },
+}
 
-  /** Gives the hub to a request, whose depth it notes. */
-  #enter(depth: number | undefined): Hub {
-    // Not in the constructor, whose errors look to callers like a passing reset, so that subscribers would never fail.
-    if (!this.#hub) {
-      const hub = hubMakers.get(this)?.() ?? new Hub(this.ctx, this.env, 'TopicObject')
-      this.#presence = parts.presence?.(hub, this.ctx)
-      this.#hub = hub
+/** A class whose objects are keys of topics, of presences, and of what `added` serves. `title` names it in errors. */
+export function keyObjectClass<Added = unknown>(
+  title: string,
+  ...added: Part[]
+): new (
+  state: DurableObjectState,
+  env: unknown,
+) => DurableObject<unknown> & KeyMethods & Added {
+  const parts = [...added, topicPart, definedPresences]
+
+  return class Keys extends DurableObject<unknown> {
+    #object: KeyObject | undefined
+
+    static {
+      for (const name of requestsOf(parts).filter((each) => !(each in Keys.prototype))) {
+        Reflect.set(Keys.prototype, name, function (this: Keys, ...args: unknown[]) {
+          return this.#open().serve(name, args)
+        })
+      }
     }
-    this.#hub.depth.enter(depth)
-    return this.#hub
-  }
 
-  /** @internal Answers with the last id. */
-  publish(bodies: string | string[], retain: Retention, depth?: number): number {
-    const hub = this.#enter(depth)
-    const { log } = hub
-    if (typeof bodies === 'string') log.append(bodies, retain)
-    else {
-      hub.transaction(() => {
-        for (const body of bodies) log.append(body, retain)
-      })
+    /** Not in the constructor, whose errors look to callers like a passing reset, so that subscribers would never fail. */
+    #open(): KeyObject {
+      if (this.#object) return this.#object
+      checkSqlite(this.ctx.storage, title)
+      this.#object = new KeyObject(runtimeOf(this.ctx, this.env), this.env, parts)
+      return this.#object
     }
-    hub.announce()
-    return log.head
-  }
 
-  /** @internal */
-  closeLog(retain: Retention, depth?: number): void {
-    const hub = this.#enter(depth)
-    hub.log.close(retain)
-    hub.announce()
-  }
+    listen(token: string, listener: Listener, depth?: number): Extent {
+      const object = this.#open()
+      // It could never deliver to a socket object whose binding its own Worker lacks.
+      namespaceOf(this.env, listener.binding, socketClass)
+      return object.listen(token, listener, depth)
+    }
 
-  /** @internal */
-  eraseLog(retain: Retention, depth?: number): void {
-    const hub = this.#enter(depth)
-    if (hub.log.isStored) hub.log.erase(retain)
-    hub.announce()
-  }
+    override fetch(request: Request): Response {
+      return acceptWorker(this.ctx, request, this.#open().extent(Number(request.headers.get('depth') ?? 1)))
+    }
 
-  /** @internal */
-  extent(depth?: number): Extent {
-    return this.#enter(depth).extent()
-  }
+    override webSocketClose(socket: WebSocket, code: number): void {
+      const stream = streamOf(this.ctx, socket)
+      answerClose(socket, code)
+      // An object that has hibernated waits for no socket but that of a member.
+      const object = stream ? this.#open() : this.#object
+      object?.socketClosed(stream)
+    }
 
-  /** @internal */
-  read(cursor: number, depth?: number): Extent & { entries: Entry[] } {
-    const hub = this.#enter(depth)
-    return { ...hub.extent(), entries: hub.log.after(cursor) }
-  }
+    override webSocketError(socket: WebSocket): void {
+      this.webSocketClose(socket, 1006)
+    }
 
-  /** @internal A socket object listens by request, so that both objects can hibernate. */
-  listen(token: string, listener: Listener, depth?: number): Extent {
-    const hub = this.#enter(depth)
-    hub.fanOut.add(token, listener)
-    return hub.extent()
-  }
-
-  /** @internal */
-  async unlisten(token: string, depth?: number): Promise<void> {
-    const { fanOut, alarm } = this.#enter(depth)
-    const { storage } = this.ctx
-    fanOut.remove(token)
-    // A log, a listener and whatever else an object keeps each have a record.
-    if ([...storage.kv.list({ limit: 1 })].length || alarm.isNeeded) return
-    alarm.forget()
-    // Even an emptied database is billed, and anyone who may subscribe to a new key makes one.
-    await storage.deleteAll()
-  }
-
-  /** @internal */
-  presence(request: unknown, depth?: number): unknown {
-    this.#enter(depth)
-    if (this.#presence) return this.#presence.serve(request)
-    throw new TypeError('Call definePresence at the top level of a module, in the Worker that exports TopicObject')
-  }
-
-  /** @internal */
-  override fetch(request: Request): Response {
-    const depth = Number(request.headers.get('depth') ?? 1)
-    return acceptWorker(this.ctx, request, this.#enter(depth).extent())
-  }
-
-  /** @internal */
-  override webSocketClose(socket: WebSocket, code: number): void {
-    const seat = this.ctx.getTags(socket)[1]
-    answerClose(socket, code)
-    if (!seat) return
-    this.#enter(0)
-    this.#presence?.unlinked(seat)
-  }
-
-  /** @internal */
-  override async alarm(): Promise<void> {
-    this.#enter(0).alarm.ring()
-  }
+    override async alarm(): Promise<void> {
+      this.#open().ring()
+    }
+  } as never
 }

@@ -1,5 +1,8 @@
 // The lines that errors tell users to paste. Each is a table with a header of its own, so it is valid at the end of a file.
+
 import * as workers from 'cloudflare:workers'
+import type { Address } from '../../state/core/platform.ts'
+import { definitionAt } from '../../state/core/registry.ts'
 
 /** The class that a binding should have, for the message that says how to add it. */
 export interface Wanted {
@@ -8,6 +11,46 @@ export interface Wanted {
   className: string
   /** The line of the Worker that exports it. */
   code: string
+}
+
+/** What the Worker's module has made. The Worker's side is not given the class, and has to fit its advice and names. */
+export const declared = { stateObject: false }
+
+const STATE_CLASS: Wanted = {
+  what: 'a class that extends stateObject()',
+  className: 'State',
+  code: 'export class State extends stateObject({ router, rooms }) {}',
+}
+
+const SOCKET_CLASS: Wanted = {
+  what: 'a class that extends socketObject(router)',
+  className: 'Sockets',
+  code: 'export class Sockets extends socketObject(router) {}',
+}
+
+const ready = (className: string): Wanted => ({
+  what: className,
+  className,
+  code: `export { ${className} } from 'edgemux/cloudflare'`,
+})
+
+function roomClass(name: string): Wanted {
+  const words = name.replace(/(?:^|[\W_]+)(.?)/g, (_, letter) => letter.toUpperCase())
+  const className = `${words}Room`.replace(/^\d/, '_$&')
+  return {
+    what: 'a class that extends roomObject(room)',
+    className,
+    code: `export class ${className} extends roomObject(${/^[a-z]\w*$/i.test(name) ? name : 'room'}) {}`,
+  }
+}
+
+export const socketClass = (): Wanted => (declared.stateObject ? STATE_CLASS : SOCKET_CLASS)
+
+export function classFor(address: Address): Wanted {
+  if (declared.stateObject) return STATE_CLASS
+  const kind = definitionAt(address)?.kind
+  if (kind === 'Room') return roomClass(address.name)
+  return ready(kind === 'Revocation' ? 'RevocationObject' : 'TopicObject')
 }
 
 const isNamespace = (value: unknown): boolean => typeof (value as DurableObjectNamespace)?.idFromName === 'function'

@@ -1,13 +1,14 @@
 import { RpcError } from '../../messages/error.ts'
 import { revive } from '../../messages/hint.ts'
 import { exceedsBytes } from '../../messages/text.ts'
-import type { Place } from '../../platforms/cloudflare/binding.ts'
-import type { Wanted } from '../../platforms/cloudflare/set-up.ts'
-import type { Schedule } from '../../router/timers.ts'
 import type { Schema } from '../../schema/standard.ts'
 import { createWriter, type Written } from '../../schema/values/writer.ts'
+import type { Connection } from '../../transports/ws/connection.ts'
+import type { Part } from './key-object.ts'
 import type { Retention } from './log.ts'
-import type { SnapshotParts } from './snapshot.ts'
+import type { Address, Place } from './platform.ts'
+import type { TakeSnapshot } from './snapshot.ts'
+import type { Position, Reader, SocketObjectScope } from './subscriptions/reader.ts'
 
 type ForKey<T> = T | ((key: string) => T)
 
@@ -15,7 +16,7 @@ type ForKey<T> = T | ((key: string) => T)
 export interface TopicOptions<S extends Schema = Schema, Binding extends string = string> {
   /** Part of the name under which its events are stored, so changing it starts empty logs. */
   name: string
-  /** The name of the Durable Object binding. */
+  /** The name of the binding in `env`. */
   binding: Binding
   event: S
   retain?: Retention
@@ -25,52 +26,32 @@ export interface TopicOptions<S extends Schema = Schema, Binding extends string 
   locationHint?: ForKey<Place['locationHint']>
 }
 
-/** Names one topic key. */
-export interface TopicAddress extends Place {
+/** What the keys of one topic, room, presence or revocation have in common. */
+export interface Definition {
+  kind: 'Topic' | 'Room' | 'Presence' | 'Revocation'
   binding: string
+  /** As its addresses have it. */
   name: string
-  key: string
-}
-
-/** What a kind of topic adds. */
-interface Kind {
-  /** The class of its objects. Default: `TopicObject`. */
-  wanted?: Wanted
-  /** Goes before its name, so that it shares no object with a topic of that name. No name can hold it. */
-  prefix?: string
-  /** What a subscriber gets that has no cursor, or one that the log cannot serve. */
-  snapshot?: ((env: unknown, address: TopicAddress, schedule: Schedule) => Promise<SnapshotParts>) | undefined
-}
-
-/** What the keys of one topic have in common. */
-export interface Family extends Kind {
   retain: Retention
-  addressOf(key: string): TopicAddress
+  addressOf(key: string): Address
   /** Validates an event, and writes it as it is stored. */
   write(event: unknown): string | Promise<string>
   /** The same for one that is not stored, and so may be larger. */
   toJson(event: unknown): Written | Promise<Written>
   parse(body: string): unknown
+  snapshot?: TakeSnapshot | undefined
+  /** Makes the reader of a stream that wakes, where that does not read the log event by event. */
+  restoreReader?(env: unknown, position: Position): Reader
+  /** Takes up a connection's watches after hibernation. Answers whether it could. */
+  restoreWatches?(connection: Connection, socketObject: SocketObjectScope, env: unknown, watches: Position[]): boolean
+  /** For a class that serves presences without being given any. */
+  presencePart?(definitionOf: (id: string) => Definition): Part
 }
 
 /** A SQLite row in a Durable Object holds 2 MB. */
 const MAX_EVENT_BYTES = 1_900_000
 /** Every subscription stores its key. */
 const MAX_KEY_BYTES = 1024
-
-/** The topics of this module, for subscriptions that wake from hibernation. */
-const families = /* @__PURE__ */ new Map<string, Family>()
-
-/** Names a family among all those of an app. */
-export const familyKey = ({ binding, name }: Pick<TopicAddress, 'binding' | 'name'>): string => `${binding}/${name}`
-
-export const familyAt = (address: TopicAddress): Family | undefined => families.get(familyKey(address))
-
-/** Whether an address that was stored still names the object that today's code uses for its key. */
-export function isCurrent(address: TopicAddress): boolean {
-  const family = familyAt(address)
-  return !!family && family.addressOf(address.key).jurisdiction === address.jurisdiction
-}
 
 function toBody(written: Written): string {
   if (exceedsBytes(written ?? '', MAX_EVENT_BYTES)) {
@@ -79,23 +60,25 @@ function toBody(written: Written): string {
   return written ?? ''
 }
 
-/** `kind` is what errors call it. */
-export function defineFamily(
+/** A `prefix` goes before the name, so that it shares no object with a topic of that name. No name can hold it. */
+export function define(
   options: Omit<TopicOptions, 'event'> & { event?: Schema },
-  kind: string,
-  added?: Kind,
-): Family {
+  kind: Definition['kind'],
+  prefix = '',
+): Definition {
   const { name, binding, event, retain: { events = 1000, maxAge } = {} } = options
   const title = `${kind} "${name}"`
   if (!/^[\w.:-]+$/.test(name)) throw new TypeError(`${title}: a name holds only letters, digits and _ . : -`)
   if (!(events >= 1) || events % 1 > 0 || (maxAge !== undefined && !(maxAge > 0 && Number.isFinite(maxAge)))) {
     throw new TypeError(`${title}: retain.events is a whole number and retain.maxAge a number, both above 0`)
   }
-  const fullName = (added?.prefix ?? '') + name
+  const fullName = prefix + name
   const { write, hints = [] } = createWriter(event, `event of ${kind.toLowerCase()} ${name}`)
 
-  const family: Family = {
-    ...added,
+  return {
+    kind,
+    binding,
+    name: fullName,
     retain: { events, maxAge },
     toJson: write,
     addressOf(key) {
@@ -103,7 +86,7 @@ export function defineFamily(
       if (!key.isWellFormed() || exceedsBytes(key, MAX_KEY_BYTES)) {
         throw new RpcError(400, `A ${kind.toLowerCase()} key is well-formed text of at most ${MAX_KEY_BYTES} bytes`)
       }
-      const address: TopicAddress = { binding, name: fullName, key }
+      const address: Address = { binding, name: fullName, key }
       const { jurisdiction, locationHint } = options
       if (jurisdiction) address.jurisdiction = typeof jurisdiction === 'function' ? jurisdiction(key) : jurisdiction
       if (locationHint) address.locationHint = typeof locationHint === 'function' ? locationHint(key) : locationHint
@@ -115,6 +98,4 @@ export function defineFamily(
     },
     parse: (body) => (body ? revive(JSON.parse(body), hints) : undefined),
   }
-  families.set(familyKey({ binding, name: fullName }), family)
-  return family
 }

@@ -1,12 +1,10 @@
-import { env as workerEnv } from 'cloudflare:workers'
-
 /** From this depth on, a topic object makes no request until its alarm has started a new chain. */
 const DEEP = 8
 
 const byEnv = /* @__PURE__ */ new WeakMap<object, RequestDepth>()
 
 /**
- * How many requests lie between an object and the event that began their chain. Cloudflare bounds that number, and counts
+ * How many requests lie between an object and the event that began their chain. A platform may bound that number, and count
  * an object's requests as made by the newest one that it has received, so objects that call each other in turn reach
  * the bound. The platform does not tell the number. Each of our requests therefore carries it.
  */
@@ -44,8 +42,11 @@ export class RequestDepth {
   /** A request has come. One from a Worker does not say how deep it is. */
   enter(depth = 1): void {
     this.#value = depth
-    // The `env` that can be imported is the same in every object, so the one that was last called stands in.
-    if (!this.#askForAlarm) byEnv.set(workerEnv, this)
+  }
+
+  /** Has code that uses another `env` find this depth. */
+  standInFor(env: object): void {
+    byEnv.set(env, this)
   }
 
   /** An alarm or a socket's message has come, which no request caused. */

@@ -1,8 +1,8 @@
 import { RpcError } from '../../messages/error.ts'
-import type { Duty } from './alarm.ts'
+import type { Sql, Store } from './store.ts'
 
 /** An event as it is stored: its id, which is one more than the last, and its JSON. */
-export type Entry = [id: number, body: string]
+export type LogEntry = [id: number, body: string]
 
 /** The body of the entry that follows the last event of a closed log. It is no JSON, and is not stored. */
 export const END = '.'
@@ -36,7 +36,7 @@ export interface Reserve {
 }
 
 const KEY = 'edgemux:log'
-const FIRST_TABLE = 'events'
+export const FIRST_TABLE = 'events'
 
 interface Header {
   /** 3 only where `closed` or `table` is set, so that any other log still opens after a rollback. There is no 2. */
@@ -48,12 +48,12 @@ interface Header {
   table?: string
 }
 
-const createTable = (sql: SqlStorage, table: string): unknown =>
+const createTable = (sql: Sql, table: string): unknown =>
   sql.exec(`CREATE TABLE ${table} (id INTEGER PRIMARY KEY, at INTEGER NOT NULL, body TEXT NOT NULL)`)
 
 /** Completes a log that has lost its header or its table. One that has neither is made only if it `isNeeded`. */
 export function repairLog(
-  { kv, sql }: DurableObjectStorage,
+  { kv, sql }: Store,
   table: string,
   { hasTable, isNeeded }: { hasTable: boolean; isNeeded: boolean },
 ): void {
@@ -66,24 +66,38 @@ export function repairLog(
 }
 
 /** The events of one topic key, in its object's SQLite database. Nothing is stored until the first event is. */
-export class Log implements Extent, Duty {
+export class Log implements Extent {
   floor = 0
   head = 0
   closed = false
   reserve: Reserve | undefined
-  readonly #storage: DurableObjectStorage
-  #table: string
+  readonly #storage: Store
+  #table = FIRST_TABLE
   #header: Header | undefined
 
-  /** `table` is for a new log. One that is stored says which it has. */
-  constructor(storage: DurableObjectStorage, table = FIRST_TABLE) {
+  constructor(storage: Store) {
     this.#storage = storage
-    this.#table = table
     this.load()
   }
 
   get isStored(): boolean {
     return !!this.#header
+  }
+
+  get table(): string {
+    return this.#table
+  }
+
+  /** Names the table of a log that is yet to be stored. One that is stored says which it has. */
+  preferTable(table: string): void {
+    if (!this.#header) this.#table = table
+  }
+
+  /** For when all that its object stores is being deleted. */
+  reset(): void {
+    this.#header = undefined
+    this.closed = false
+    this.floor = this.head = 0
   }
 
   /** Reads where the log stands. Call it again after rolling back a transaction that may have changed the log. */
@@ -129,7 +143,7 @@ export class Log implements Extent, Duty {
   }
 
   /** A page of the entries after `cursor`. */
-  after(cursor: number): Entry[] {
+  after(cursor: number): LogEntry[] {
     const table = this.#table
     // The query ends the page itself, since one that is left unfinished keeps a migration from dropping any table.
     const query = `WITH RECURSIVE page (id, body, size) AS (
@@ -138,7 +152,7 @@ export class Log implements Extent, Duty {
         WHERE size < ${PAGE_SIZE} LIMIT ${PAGE_EVENTS}
       ) SELECT id, body FROM page`
     const first = Math.max(cursor, this.floor) + 1
-    const page = first <= this.head ? [...this.#storage.sql.exec(query, first).raw<Entry>()] : []
+    const page = first <= this.head ? [...this.#storage.sql.exec(query, first).raw<LogEntry>()] : []
     if (this.closed && (page.at(-1)?.[0] ?? cursor) === this.head) page.push([this.head + 1, END])
     return page
   }

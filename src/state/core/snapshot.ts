@@ -1,5 +1,8 @@
+import type { Schedule } from '../../router/timers.ts'
+import type { Address } from './platform.ts'
+
 /** Events that stand for all of a log up to `head`. */
-export interface Picture {
+export interface LogSnapshot {
   parts: string[]
   head: number
 }
@@ -17,3 +20,6 @@ export interface SnapshotParts {
   next(): Read | undefined
   release(): void
 }
+
+/** Gets a snapshot for a subscriber that has no cursor, or one that the log cannot serve. */
+export type TakeSnapshot = (env: unknown, address: Address, schedule: Schedule) => Promise<SnapshotParts>

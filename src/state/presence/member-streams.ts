@@ -1,18 +1,19 @@
 import type { Listener } from '../core/delivery/listener.ts'
+import type { Kv } from '../core/store.ts'
 
 /** A socket object, and the token under which it listens to the key. */
-export interface SeatHost extends Listener {
+export interface StreamListener extends Listener {
   token: string
 }
 
 /** One stream of a member. */
-export interface Seat {
+export interface MemberStream {
   id: string
-  /** Missing where a Worker holds the stream. Its socket then has the seat's name as a tag. */
-  host?: SeatHost | undefined
-  /** The seat whose event id it resumed from. */
+  /** The socket object that holds it. Any other has a socket of its own to the key, under its name. */
+  host?: StreamListener | undefined
+  /** The stream whose event id it resumed from. */
   replaces?: string | undefined
-  /** When it was taken. */
+  /** When it began. */
   since: number
   /** Set while its socket object has not answered the last check. */
   doubted?: boolean
@@ -22,29 +23,29 @@ export interface Seat {
 
 const PREFIX = 'edgemux:seat:'
 
-const byEnd = ([, a]: [string, Seat], [, b]: [string, Seat]): number => (a.until ?? 0) - (b.until ?? 0)
+const byEnd = ([, a]: [string, MemberStream], [, b]: [string, MemberStream]): number => (a.until ?? 0) - (b.until ?? 0)
 
-/** The stored seats of one key, by name. An id is a member while it has one. */
-export class Seats {
-  readonly #kv: SyncKvStorage
-  readonly #open = new Map<string, Seat>()
-  #ended = new Map<string, Seat>()
-  /** No seat in `#ended` has a later `until`. */
+/** The stored streams of one key, by name. An id is a member while it has one. */
+export class MemberStreams {
+  readonly #kv: Kv
+  readonly #open = new Map<string, MemberStream>()
+  #ended = new Map<string, MemberStream>()
+  /** No stream in `#ended` has a later `until`. */
   #latest = 0
   readonly #namesById = new Map<string, Set<string>>()
 
-  constructor(kv: SyncKvStorage) {
+  constructor(kv: Kv) {
     this.#kv = kv
-    const stored = [...kv.list<Seat>({ prefix: PREFIX })].sort(byEnd)
-    for (const [key, seat] of stored) this.#index(key.slice(PREFIX.length), seat)
+    const stored = [...kv.list<MemberStream>({ prefix: PREFIX })].sort(byEnd)
+    for (const [key, stream] of stored) this.#index(key.slice(PREFIX.length), stream)
   }
 
-  get open(): ReadonlyMap<string, Seat> {
+  get open(): ReadonlyMap<string, MemberStream> {
     return this.#open
   }
 
   /** In the order of their `until`. */
-  get ended(): ReadonlyMap<string, Seat> {
+  get ended(): ReadonlyMap<string, MemberStream> {
     return this.#ended
   }
 
@@ -56,13 +57,13 @@ export class Seats {
     return [...(this.#namesById.get(id) ?? [])]
   }
 
-  put(name: string, seat: Seat): void {
-    this.#kv.put(PREFIX + name, seat)
-    this.#index(name, seat)
+  put(name: string, stream: MemberStream): void {
+    this.#kv.put(PREFIX + name, stream)
+    this.#index(name, stream)
   }
 
   delete(name: string): void {
-    const { id } = (this.#open.get(name) ?? this.#ended.get(name)) as Seat
+    const { id } = (this.#open.get(name) ?? this.#ended.get(name)) as MemberStream
     const names = this.#namesById.get(id) as Set<string>
     this.#kv.delete(PREFIX + name)
     this.#open.delete(name)
@@ -71,15 +72,15 @@ export class Seats {
     if (!names.size) this.#namesById.delete(id)
   }
 
-  #index(name: string, seat: Seat): void {
-    if (seat.until === undefined) this.#open.set(name, seat)
+  #index(name: string, stream: MemberStream): void {
+    if (stream.until === undefined) this.#open.set(name, stream)
     else {
       this.#open.delete(name)
-      this.#ended.set(name, seat)
+      this.#ended.set(name, stream)
       // Only after a deploy has shortened the grace.
-      if (seat.until < this.#latest) this.#ended = new Map([...this.#ended].sort(byEnd))
-      else this.#latest = seat.until
+      if (stream.until < this.#latest) this.#ended = new Map([...this.#ended].sort(byEnd))
+      else this.#latest = stream.until
     }
-    this.#namesById.set(seat.id, (this.#namesById.get(seat.id) ?? new Set<string>()).add(name))
+    this.#namesById.set(stream.id, (this.#namesById.get(stream.id) ?? new Set<string>()).add(name))
   }
 }

@@ -1,13 +1,14 @@
 import { RpcError } from '../../messages/error.ts'
-import type { Hub } from '../core/key-object.ts'
+import type { KeyObject } from '../core/key-object.ts'
 import { PAGE_SIZE } from '../core/log.ts'
+import type { ObjectRuntime } from '../core/platform.ts'
 import { type Change, eventOf } from './changes.ts'
 
 /** The log is the members' journal. A checkpoint is written before an entry that it lacks is trimmed. */
 const RETAIN = { events: 32 }
 const CHECKPOINT = 'edgemux:members:'
 
-/** Of all ids and values of a key. They travel as one event, which each joining stream's host holds in memory. */
+/** Of all ids and values of a key. They travel as one event, which each joining stream's isolate holds in memory. */
 const MAX_CHARACTERS = 4_000_000
 
 /** One part of the members as they were after the entry `at`. */
@@ -17,7 +18,7 @@ interface Part {
 }
 
 /** The event that has all members as they are after the entry `head`. */
-export interface Roster {
+export interface MemberList {
   event: string
   head: number
 }
@@ -36,8 +37,8 @@ const sizeOf = (id: string, json: string | null | undefined): number => (json ? 
  * is shown a change before that, so no crash can take back what someone has seen.
  */
 export class Members {
-  readonly #hub: Hub
-  readonly #state: DurableObjectState
+  readonly #object: KeyObject
+  readonly #runtime: ObjectRuntime
   readonly #owner: MembersOwner
   /** With the changes that are not yet stored. */
   readonly #values = new Map<string, string>()
@@ -47,15 +48,15 @@ export class Members {
   #checkpointAt: number
   #isPaused = false
   readonly #onStored: (() => void)[] = []
-  #roster: Roster | undefined
+  #list: MemberList | undefined
 
-  constructor(hub: Hub, state: DurableObjectState, owner: MembersOwner) {
-    const { log } = hub
-    this.#hub = hub
-    this.#state = state
+  constructor(object: KeyObject, owner: MembersOwner) {
+    const { log, runtime } = object
+    this.#object = object
+    this.#runtime = runtime
     this.#owner = owner
     this.#checkpointAt = log.floor
-    for (const [, { at, members }] of state.storage.kv.list<Part>({ prefix: CHECKPOINT })) {
+    for (const [, { at, members }] of runtime.storage.kv.list<Part>({ prefix: CHECKPOINT })) {
       this.#checkpointAt = at
       for (const change of members) this.#apply(change)
     }
@@ -83,16 +84,16 @@ export class Members {
     this.#unstored.set(id, json)
     // An entry has to fit in a row.
     if (this.#unstoredSize >= PAGE_SIZE) this.#store()
-    else if (!this.#isPaused) this.#state.waitUntil(this.#storeUntilQuiet())
+    else if (!this.#isPaused) this.#runtime.waitUntil(this.#storeUntilQuiet())
   }
 
   /** Resolves once every change so far is stored. */
-  roster(): Promise<Roster> {
+  list(): Promise<MemberList> {
     return new Promise((resolve) => {
       const read = (): void => {
-        const { head } = this.#hub.log
-        if (this.#roster?.head !== head) this.#roster = { event: eventOf(this.#values, true), head }
-        resolve(this.#roster)
+        const { head } = this.#object.log
+        if (this.#list?.head !== head) this.#list = { event: eventOf(this.#values, true), head }
+        resolve(this.#list)
       }
       if (this.#unstored.size) this.#onStored.push(read)
       else read()
@@ -112,15 +113,15 @@ export class Members {
     await 0
     while (this.#unstored.size) {
       this.#store()
-      await scheduler.wait(this.#owner.interval)
+      await new Promise<void>((resume) => this.#runtime.schedule(resume, this.#owner.interval))
     }
     this.#isPaused = false
   }
 
   #store(): void {
-    const { log } = this.#hub
+    const { log } = this.#object
     try {
-      this.#hub.transaction(() => {
+      this.#object.transaction(() => {
         if (this.#values.size) log.append(JSON.stringify([...this.#unstored]), RETAIN)
         else {
           log.erase(RETAIN)
@@ -130,17 +131,17 @@ export class Members {
       })
     } catch (error) {
       // Memory is now ahead of storage for good. The next instance starts from what everyone has seen.
-      this.#state.abort(`The members of a presence key could not be stored: ${error}`)
+      this.#runtime.abort(`The members of a presence key could not be stored: ${error}`)
     }
     this.#unstored.clear()
     this.#unstoredSize = 0
-    this.#hub.announce()
+    this.#object.announce()
     for (const read of this.#onStored.splice(0)) read()
   }
 
   #writeCheckpoint(): void {
-    const { kv } = this.#state.storage
-    const at = this.#hub.log.head
+    const { kv } = this.#runtime.storage
+    const at = this.#object.log.head
     const parts: Change[][] = []
     let room = 0
     for (const [id, json] of this.#values) {

@@ -1,51 +1,52 @@
-import type { PresencePart } from '../../platforms/cloudflare/key-object-class.ts'
-import { familyKey, type TopicAddress } from '../core/definition.ts'
-import type { Hub } from '../core/key-object.ts'
+import type { Definition } from '../core/definition.ts'
+import type { Part } from '../core/key-object.ts'
+import type { Address } from '../core/platform.ts'
+import { definitionId } from '../core/registry.ts'
 import { request } from '../core/request.ts'
-import type { Roster } from './members.ts'
-import { Attendance, type Definition, isAttended, type Joining } from './open-presence.ts'
+import type { MemberList } from './members.ts'
+import { hasMembers, type Joining, OpenPresence, type PresenceDefinition } from './open-presence.ts'
 
-/** What can be asked of a key's object, and what it answers. */
-interface Requests {
-  join: [Joining, Roster]
+/** What can be asked of a key's object, and what it answers. As in released objects, a `seat` is a stream's name. */
+interface Kinds {
+  join: [Joining, MemberList]
   leave: [{ seat: string }, undefined]
   update: [{ id: string; patch: unknown }, boolean]
-  roster: [{ seat?: string }, Roster | undefined]
+  roster: [{ seat?: string }, MemberList | undefined]
 }
 
-type Request = { [Kind in keyof Requests]: { kind: Kind; presence: string } & Requests[Kind][0] }[keyof Requests]
+type Asked = { [Kind in keyof Kinds]: { kind: Kind; presence: string } & Kinds[Kind][0] }[keyof Kinds]
 
-/** The presences of this module, for their objects. */
-export const definitions = /* @__PURE__ */ new Map<string, Definition>()
+export interface PresenceRequests {
+  presence(asked: unknown, depth?: number): unknown
+}
 
-export function askKey<Kind extends keyof Requests>(
+export function askKey<Kind extends keyof Kinds>(
   env: unknown,
-  address: TopicAddress,
+  address: Address,
   kind: Kind,
-  given: Requests[Kind][0],
-): Promise<Requests[Kind][1]> {
-  const asked = { ...given, kind, presence: familyKey(address) }
-  return request(env, address, (stub, depth) => stub.presence(asked, depth)) as Promise<never>
+  given: Kinds[Kind][0],
+): Promise<Kinds[Kind][1]> {
+  const asked = { ...given, kind, presence: definitionId(address) }
+  return request<unknown, PresenceRequests>(env, address, (stub, depth) => stub.presence(asked, depth)) as never
 }
 
-/** Any topic object gets this part, and one whose key is a topic's never opens it. */
-export function presencePart(hub: Hub, state: DurableObjectState): PresencePart {
-  let attendance = isAttended(state.storage.kv) ? new Attendance(hub, state) : undefined
+/** Keeps the members of a presence's keys. */
+export const presencePart = (definitionOf: (id: string) => Definition): Part<PresenceRequests> => ({
+  requests: ['presence'],
+  open(object) {
+    let open = hasMembers(object.runtime.storage.kv) ? new OpenPresence(object) : undefined
 
-  function serve(asked: Request): unknown {
-    if (asked.kind === 'leave') return attendance?.leave(asked.seat)
-    const definition = definitions.get(asked.presence)
-    if (!definition) {
-      throw new TypeError(
-        `Define ${asked.presence} at the top level of a module, in the Worker that exports TopicObject`,
-      )
+    function presence(asked: Asked, depth?: number): unknown {
+      object.depth.enter(depth)
+      if (asked.kind === 'leave') return open?.leave(asked.seat)
+      const definition = definitionOf(asked.presence) as PresenceDefinition
+      open ??= new OpenPresence(object)
+      open.prepare(definition)
+      if (asked.kind === 'join') return open.join(asked, definition)
+      if (asked.kind === 'update') return open.update(asked.id, asked.patch, definition)
+      return open.list(asked.seat)
     }
-    attendance ??= new Attendance(hub, state)
-    attendance.prepare(definition)
-    if (asked.kind === 'join') return attendance.join(asked, definition)
-    if (asked.kind === 'update') return attendance.update(asked.id, asked.patch, definition)
-    return attendance.roster(asked.seat)
-  }
 
-  return { serve, unlinked: (seat) => attendance?.leave(seat) }
-}
+    return { requests: { presence }, socketClosed: (stream) => stream && open?.leave(stream) }
+  },
+})

@@ -1,18 +1,17 @@
 import { RpcError } from '../../messages/error.ts'
 import type { PresenceEvent } from '../../messages/presence.ts'
 import { exceedsBytes } from '../../messages/text.ts'
-import type { BindingOf } from '../../platforms/cloudflare/binding.ts'
-import { parts } from '../../platforms/cloudflare/key-object-class.ts'
 import { type Input, isSchema, type Received, type Schema } from '../../schema/standard.ts'
-import { defineFamily, familyKey, type TopicOptions } from '../core/definition.ts'
-import { readerMakers } from '../core/subscriptions/restore.ts'
+import { define, type TopicOptions } from '../core/definition.ts'
+import type { BindingOf } from '../core/platform.ts'
+import { register } from '../core/registry.ts'
 import { type Source, type SubscribeOptions, type Subscription, subscribe } from '../core/subscriptions/subscription.ts'
 import { eventSchemaOf } from './event-schema.ts'
 import { createMemberWriter } from './member-writer.ts'
-import type { Roster } from './members.ts'
-import type { Timing } from './open-presence.ts'
-import { askKey, definitions, presencePart } from './part.ts'
-import { SeatReader } from './presence-reader.ts'
+import type { MemberList } from './members.ts'
+import type { PresenceDefinition, Timing } from './open-presence.ts'
+import { askKey, presencePart } from './part.ts'
+import { PresenceReader } from './presence-reader.ts'
 
 /** The options of `definePresence`. */
 export interface PresenceOptions<S extends Schema = Schema, Binding extends string = string>
@@ -23,7 +22,7 @@ export interface PresenceOptions<S extends Schema = Schema, Binding extends stri
   interval?: number
   /** For how many milliseconds a member stays after its last stream has ended, in case one reopens. Default 5,000. */
   grace?: number
-  /** How many milliseconds lie between a key's checks for crashed hosts. Default 30,000. */
+  /** How many milliseconds lie between a key's checks for streams that were lost without a word. Default 30,000. */
   checkEvery?: number
 }
 
@@ -54,6 +53,8 @@ export interface Presence<Given, Member, Env = unknown> {
   update(env: Env, key: string, id: string, patch: Partial<Given>): Promise<boolean>
   /** The members by id, once every earlier update is stored. */
   list(env: Env, key: string): Promise<Record<string, Member>>
+  /** @internal */
+  readonly '~definition': unknown
 }
 
 /** Every stream stores its id. */
@@ -96,16 +97,18 @@ function timingOf({ name, interval = 100, grace = 5000, checkEvery = 30_000 }: P
 }
 
 function createPresence(options: PresenceOptions): Presence<unknown, unknown> {
-  const { name, binding, member } = options
+  const { name, member } = options
   if (!isSchema(member)) throw new TypeError(`Presence "${name}": member is a schema`)
   const timing = timingOf(options)
   const event = eventSchemaOf(member)
   const writer = createMemberWriter(member, name)
-  const prefix = 'presence@'
-  const family = defineFamily({ ...options, event }, 'Presence', { prefix })
-  definitions.set(familyKey({ binding, name: prefix + name }), { timing, writer })
-  readerMakers.set(family, SeatReader.waking)
-  parts.presence = presencePart
+  const definition: PresenceDefinition = register({
+    ...define({ ...options, event }, 'Presence', 'presence@'),
+    timing,
+    writer,
+    restoreReader: PresenceReader.restored,
+    presencePart,
+  })
 
   function checkId(id: string): void {
     if (typeof id !== 'string') throw new TypeError(`Presence "${name}": an id is a string`)
@@ -117,17 +120,19 @@ function createPresence(options: PresenceOptions): Presence<unknown, unknown> {
     join(key, id, value, given) {
       checkId(id)
       const arrival = { json: writer.write(value), beatEvery: timing.checkEvery / 2 }
-      const readerOf: Source['readerOf'] = (env, topic) => new SeatReader(env, topic, id, crypto.randomUUID(), arrival)
-      return subscribe(family, key, given, readerOf) as Subscription<PresenceEvent>
+      const readerOf: Source['readerOf'] = (env, topic) =>
+        new PresenceReader(env, topic, id, crypto.randomUUID(), arrival)
+      return subscribe(definition, key, given, readerOf) as Subscription<PresenceEvent>
     },
     async update(env, key, id, patch) {
       checkId(id)
-      return askKey(env, family.addressOf(key), 'update', { id, patch })
+      return askKey(env, definition.addressOf(key), 'update', { id, patch })
     },
     async list(env, key) {
-      const roster = (await askKey(env, family.addressOf(key), 'roster', {})) as Roster
-      const { members } = family.parse(roster.event) as PresenceEvent
+      const list = (await askKey(env, definition.addressOf(key), 'roster', {})) as MemberList
+      const { members } = definition.parse(list.event) as PresenceEvent
       return Object.fromEntries(members.map(({ id, value }) => [id, value]))
     },
+    '~definition': definition,
   }
 }

@@ -1,8 +1,7 @@
-import type { WatchHost } from '../../platforms/cloudflare/sockets/watching.ts'
 import type { Call } from '../../router/call.ts'
 import { PlannedInterruption } from '../../router/source.ts'
 import type { Connection } from '../../transports/ws/connection.ts'
-import type { Parking } from '../core/subscriptions/reader.ts'
+import type { Position, SocketObjectScope } from '../core/subscriptions/reader.ts'
 import { Watches } from './watches.ts'
 
 const ofStreams = /* @__PURE__ */ new WeakMap<Call, Watches>()
@@ -13,14 +12,14 @@ export const revoked = (): Error => new PlannedInterruption('Access must be chec
 export function watchesOf(call: Call): Watches | undefined {
   const { caller, entry } = call
   const connection = caller['~connection'] as Connection | undefined
-  if (connection) return ofConnection(connection, caller.host as WatchHost | undefined, caller.env)
+  if (connection) return ofConnection(connection, caller.host as SocketObjectScope | undefined, caller.env)
   return entry.lasts ? ofStream(call) : undefined
 }
 
-function ofConnection(connection: Connection, host: WatchHost | undefined, env: unknown): Watches {
+function ofConnection(connection: Connection, socketObject: SocketObjectScope | undefined, env: unknown): Watches {
   connection.watches ??= new Watches({
     env,
-    host,
+    socketObject,
     since: connection.since,
     calls: () => connection.calls.list(),
     end: () => connection.dismiss(),
@@ -34,7 +33,7 @@ function ofStream(call: Call): Watches {
   if (known) return known
   const watches = new Watches({
     env: call.caller.env,
-    host: undefined,
+    socketObject: undefined,
     since: call.since,
     calls: () => [call],
     end: () => call.refuse(revoked()),
@@ -44,6 +43,11 @@ function ofStream(call: Call): Watches {
   return watches
 }
 
-export function restore(connection: Connection, host: WatchHost, env: unknown, parked: readonly Parking[]): boolean {
-  return ofConnection(connection, host, env).restore(parked, host)
+export function restoreWatches(
+  connection: Connection,
+  socketObject: SocketObjectScope,
+  env: unknown,
+  saved: readonly Position[],
+): boolean {
+  return ofConnection(connection, socketObject, env).restore(saved, socketObject)
 }

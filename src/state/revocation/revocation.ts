@@ -1,17 +1,16 @@
 import { RpcError } from '../../messages/error.ts'
-import type { BindingOf } from '../../platforms/cloudflare/binding.ts'
-import type { RevocationObject } from '../../platforms/cloudflare/revocation-object.ts'
-import type { Wanted } from '../../platforms/cloudflare/set-up.ts'
-import { watching } from '../../platforms/cloudflare/sockets/watching.ts'
 import { Context } from '../../router/context.ts'
 import type { CallContext } from '../../router/procedure.ts'
-import { defineFamily, type TopicOptions } from '../core/definition.ts'
+import { define, type TopicOptions } from '../core/definition.ts'
+import type { BindingOf } from '../core/platform.ts'
+import { register } from '../core/registry.ts'
 import { request } from '../core/request.ts'
-import { restore, revoked, watchesOf } from './holders.ts'
+import { restoreWatches, revoked, watchesOf } from './holders.ts'
+import type { RevocationRequests } from './part.ts'
 
 export interface RevocationOptions<Binding extends string = string>
   extends Pick<TopicOptions, 'jurisdiction' | 'locationHint'> {
-  /** The name of the Durable Object binding whose class is `RevocationObject`. */
+  /** The name of the binding in `env`. On Cloudflare its class is `RevocationObject`, or extends `stateObject()`. */
   binding: Binding
 }
 
@@ -28,12 +27,8 @@ export interface Revocation<Env = unknown> {
    * event. It bars no one: first change what middleware checks, since clients come back.
    */
   revoke(env: Env, key: string): Promise<void>
-}
-
-const REVOCATION_CLASS: Wanted = {
-  what: 'RevocationObject',
-  className: 'RevocationObject',
-  code: "export { RevocationObject } from 'edgemux/cloudflare'",
+  /** @internal */
+  readonly '~definition': unknown
 }
 
 /**
@@ -47,8 +42,8 @@ export function defineRevocation<Env = unknown>(
 ): Revocation<Env> {
   if (typeof options?.binding !== 'string') throw new TypeError('defineRevocation takes the name of a binding')
   const topic = { ...options, name: 'edgemux:revocation' }
-  const { addressOf } = defineFamily(topic, 'Revocation', { wanted: REVOCATION_CLASS })
-  watching.restore = restore
+  const definition = register({ ...define(topic, 'Revocation'), restoreWatches })
+  const { addressOf } = definition
 
   return {
     async watch(context, ...keys) {
@@ -71,8 +66,9 @@ export function defineRevocation<Env = unknown>(
       }
     },
     async revoke(env, key) {
-      if (await request<boolean, RevocationObject>(env, addressOf(key), (stub, depth) => stub.revoke(depth))) return
+      if (await request<boolean, RevocationRequests>(env, addressOf(key), (stub, depth) => stub.revoke(depth))) return
       throw new RpcError(504, 'The revocation is stored, but some streams have not confirmed their end: revoke again')
     },
+    '~definition': definition,
   }
 }

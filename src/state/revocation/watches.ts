@@ -1,11 +1,10 @@
 import { RpcError } from '../../messages/error.ts'
-import { link } from '../../platforms/cloudflare/sockets/feeds.ts'
-import type { WatchHost } from '../../platforms/cloudflare/sockets/watching.ts'
 import type { Dispatched } from '../../router/adapter.ts'
-import { familyKey, isCurrent, type TopicAddress } from '../core/definition.ts'
-import type { Sink } from '../core/request.ts'
-import type { Parking } from '../core/subscriptions/reader.ts'
-import { MEMORY, type Standing } from './part.ts'
+import type { Address, Sink } from '../core/platform.ts'
+import { definitionId, isCurrent } from '../core/registry.ts'
+import { listen } from '../core/request.ts'
+import type { Position, SocketObjectScope } from '../core/subscriptions/reader.ts'
+import { MEMORY, type RevocationExtent } from './part.ts'
 
 /** Of the calls under way on one holder. */
 const MAX_KEYS = 1000
@@ -19,7 +18,7 @@ const keysOf = /* @__PURE__ */ new WeakMap<Dispatched, Set<string>>()
 export interface Holder {
   env: unknown
   /** Only a socket in an object has one. */
-  host: WatchHost | undefined
+  socketObject: SocketObjectScope | undefined
   /** When its caller began to be checked. Any revocation since then counts, and every one where this is unknown. */
   since: number | undefined
   /** Its calls and streams that are under way. */
@@ -28,7 +27,7 @@ export interface Holder {
   end(): void
 }
 
-const nameOf = (address: TopicAddress): string => `${familyKey(address)}/${address.key}`
+const nameOf = (address: Address): string => `${definitionId(address)}/${address.key}`
 
 /** One holder's watches, one for each key. It ends the holder when a key is revoked, or may have been unseen. */
 export class Watches {
@@ -36,7 +35,7 @@ export class Watches {
   readonly #holder: Holder
   /** Each resolves once its watch has begun. */
   readonly #begun = new Map<string, Promise<void> | undefined>()
-  readonly #unlinks: (() => unknown)[] = []
+  readonly #closers: (() => unknown)[] = []
 
   constructor(holder: Holder) {
     this.#holder = holder
@@ -47,7 +46,7 @@ export class Watches {
   }
 
   /** Resolves once the key is watched, or `isRevoked`. After a rejection it may be added again. */
-  add(address: TopicAddress, call: Dispatched): Promise<void> | undefined {
+  add(address: Address, call: Dispatched): Promise<void> | undefined {
     const name = nameOf(address)
     const isNew = !this.#begun.has(name)
     if (isNew && this.#begun.size >= MAX_KEYS) {
@@ -74,8 +73,8 @@ export class Watches {
     return void this.#revoke()
   }
 
-  async #begin(topic: TopicAddress): Promise<void> {
-    const { env, host } = this.#holder
+  async #begin(topic: Address): Promise<void> {
+    const { env, socketObject } = this.#holder
     // A delivery can overtake the answer that says where the log stood.
     let offered = 0
     let start = Number.POSITIVE_INFINITY
@@ -83,36 +82,36 @@ export class Watches {
       offered = Math.max(offered, head)
       return offered > start
     })
-    const { extent, close, token } = await link(env, topic, sink, host)
+    const { extent, close, token } = await listen(env, topic, sink, socketObject)
     start = extent.head
-    this.#unlinks.push(close)
+    this.#closers.push(close)
     if (offered > start || this.#mayPostdate(extent)) this.#revoke()
     if (this.#state !== 'watching') return this.release()
-    if (token) host?.keep({ topic, token, head: start })
+    if (token) socketObject?.keep({ topic, token, head: start })
   }
 
   /** Whether the key may have been revoked between the check of the caller and the start of the watch. */
-  #mayPostdate({ revokedAt }: Standing): boolean {
+  #mayPostdate({ revokedAt }: RevocationExtent): boolean {
     const { since } = this.#holder
     if (revokedAt !== undefined) return revokedAt >= (since ?? 0)
     return since !== undefined && Date.now() - since >= MEMORY
   }
 
   /** Goes on after hibernation, without waking any key's object. Answers whether `revoke` still reaches them all. */
-  restore(parked: readonly Parking[], { feeds }: WatchHost): boolean {
-    for (const { topic, token, head: start } of parked) {
+  restore(saved: readonly Position[], socketObject: SocketObjectScope): boolean {
+    for (const { topic, token, head: start } of saved) {
       const sink = this.#sink((head) => head > start)
       this.#begun.set(nameOf(topic), undefined)
-      this.#unlinks.push(feeds.rejoin(topic, sink, token))
+      this.#closers.push(socketObject.rejoin(topic, sink, token))
     }
-    return parked.every(({ topic }) => isCurrent(topic))
+    return saved.every(({ topic }) => isCurrent(topic))
   }
 
   /** It acts within the delivery, since the answer to that is what `revoke` waits for. */
   #sink(isNews: (head: number) => boolean): Sink {
     return {
       offer: (_entries, head) => void (isNews(head) && this.#revoke()),
-      // Closing a link of our own also comes back as its loss.
+      // Closing a socket of our own also comes back as its loss.
       fail: () => void (this.#state === 'watching' && this.#revoke()),
     }
   }
@@ -121,7 +120,7 @@ export class Watches {
     if (this.isRevoked) return
     this.#state = 'revoked'
     this.#holder.end()
-    // Not before the end, since a closed link tells the key's object that it has come.
+    // Not before the end, since a closed socket tells the key's object that it has come.
     this.release()
   }
 
@@ -129,6 +128,6 @@ export class Watches {
   release(): void {
     if (this.#state === 'watching') this.#state = 'released'
     this.#begun.clear()
-    for (const unlink of this.#unlinks.splice(0)) void unlink()
+    for (const close of this.#closers.splice(0)) void close()
   }
 }

@@ -34,9 +34,14 @@ export function weigh(value: unknown, what: string, limit = MAX_VALUE_BYTES): nu
   return bytes
 }
 
+/** The name of an error that says so. */
+export const NOT_DEPLOYED = 'NotDeployed'
+
 /** For a while after a deploy, a Worker and an object may run different releases. Nothing has run, so a retry is safe. */
-export const notDeployed = (what: string): RpcError =>
-  new RpcError(503, `${what} is not in the code that its object runs. A deploy may be under way: try again`)
+export function notDeployed(what: string): RpcError {
+  const message = `${what} is not in the code that its object runs. A deploy may be under way: try again`
+  return Object.assign(new RpcError(503, message), { name: NOT_DEPLOYED })
+}
 
 export function toThrown(error: unknown, causes = 4): Thrown {
   if (!isError(error))

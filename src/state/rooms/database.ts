@@ -1,7 +1,7 @@
 import { repairLog } from '../core/log.ts'
+import { type Kv, OWN_TABLE, type Store } from '../core/store.ts'
 import { OWN_KEY } from './own-keys.ts'
 import { rollsBack } from './repair.ts'
-import { OWN_TABLE } from './sql/own-tables.ts'
 import type { SchemaEntry } from './sql/schema.ts'
 import { mentions, split } from './sql/statements.ts'
 import { createTaskTable, TASK_TABLE } from './tasks.ts'
@@ -22,7 +22,7 @@ export interface RoomRecord extends RoomName {
   migrations: number
 }
 
-export function readRecord(kv: SyncKvStorage): RoomRecord | undefined {
+export function readRecord(kv: Kv): RoomRecord | undefined {
   const record = kv.get<RoomRecord & { version: number }>(KEY)
   if (record && record.version !== VERSION) {
     throw new Error(`This room has format ${record.version}, which needs a later version of edgemux`)
@@ -30,7 +30,7 @@ export function readRecord(kv: SyncKvStorage): RoomRecord | undefined {
   return record
 }
 
-export function writeRecord(kv: SyncKvStorage, { name, key, migrations }: RoomRecord): void {
+export function writeRecord(kv: Kv, { name, key, migrations }: RoomRecord): void {
   kv.put(KEY, { version: VERSION, name, key, migrations })
 }
 
@@ -46,7 +46,7 @@ export interface Survey {
 }
 
 /** Also puts back our tables and the log's header, which a room's code could remove under edgemux 0.2.0. */
-export function survey(storage: DurableObjectStorage): Survey {
+export function survey(storage: Store): Survey {
   const { sql, kv } = storage
   const hasRecord = !!readRecord(kv)
   const schema = sql.exec<SchemaEntry>('SELECT name, sql FROM sqlite_master WHERE sql NOT NULL').toArray()
@@ -66,7 +66,7 @@ export function survey(storage: DurableObjectStorage): Survey {
  * Deletes the database and the alarm, and puts back our own keys and our own tables, empty. `DROP TABLE` would be refused
  * while any query has rows left to give. `deleteAll` acts at once, and is stored with the other writes of its turn.
  */
-export function dropData(storage: DurableObjectStorage): void {
+export function dropData(storage: Store): void {
   const { sql, kv } = storage
   const query = `SELECT sql FROM sqlite_master WHERE name GLOB '${OWN_TABLE}*' ORDER BY type = 'index'`
   const definitions = sql.exec<{ sql: string }>(query).toArray()

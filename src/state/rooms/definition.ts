@@ -1,11 +1,27 @@
 import type { Input, Schema } from '../../schema/standard.ts'
-import type { Family, TopicOptions } from '../core/definition.ts'
+import type { Definition, TopicOptions } from '../core/definition.ts'
+import type { SqlCursor, SqlValue, Store } from '../core/store.ts'
 import type { SubscribeOptions, Subscription } from '../core/subscriptions/subscription.ts'
+
+// These gain their members from the types of the Workers runtime, where an app has those.
+declare global {
+  interface SqlStorage {}
+  interface DurableObjectStorage {}
+  namespace Cloudflare {
+    interface Env {}
+  }
+}
+
+/** Libraries such as Drizzle ask for the runtime's type. */
+export type RoomStorage = DurableObjectStorage extends Store
+  ? DurableObjectStorage
+  : Pick<Store, 'sql' | 'kv' | 'transactionSync'>
 
 /** A room's database. Its rows have any type, unless a query names one. */
 export interface RoomSql extends SqlStorage {
+  readonly databaseSize: number
   // biome-ignore lint/suspicious/noExplicitAny: rows are as the query makes them, and events are checked by their schema
-  exec<Row extends Record<string, SqlStorageValue> = any>(query: string, ...bindings: unknown[]): SqlStorageCursor<Row>
+  exec<Row extends Record<string, SqlValue> = any>(query: string, ...bindings: unknown[]): SqlCursor<Row>
 }
 
 /** What a snapshot or a migration gets. */
@@ -14,7 +30,7 @@ export interface RoomContext<Env = unknown> {
   readonly env: Env
   readonly sql: RoomSql
   /** For libraries such as Drizzle. It has `sql`, `kv` and `transactionSync`; the rest belongs to the room. */
-  readonly storage: DurableObjectStorage
+  readonly storage: RoomStorage
 }
 
 /** The options of `start`. */
@@ -102,9 +118,8 @@ export interface RoomOptions<
 }
 
 /** A room as `defineRoom` was given it. */
-export interface Definition {
+export interface RoomDefinition extends Definition {
   options: RoomOptions
-  family: Family
 }
 
 /** Calls the actions of rooms of one kind, and subscribes to their events. `defineRoom` makes one. */

@@ -1,3 +1,4 @@
+import type { Sql } from '../core/store.ts'
 import type { RoomContext, RoomOptions } from './definition.ts'
 import { checkReferences, isReferredTo } from './sql/foreign-keys.ts'
 import type { Supervisor } from './sql/guarded-sql.ts'
@@ -11,7 +12,7 @@ export type Migration = NonNullable<RoomOptions['migrations']>[number]
 export class NeedsKeysOff extends Error {}
 
 /** With foreign keys on, to drop a table is to delete its rows first, and so the rows that refer to them. */
-function needsKeysOff(sql: SqlStorage, statement: Statement): boolean {
+function needsKeysOff(sql: Sql, statement: Statement): boolean {
   const { tokens } = statement
   if (says(tokens, 0, 'DROP', 'TABLE')) {
     return isReferredTo(sql, nameAt(tokens, says(tokens, 2, 'IF', 'EXISTS') ? 4 : 2).name ?? '')
@@ -24,7 +25,7 @@ function needsKeysOff(sql: SqlStorage, statement: Statement): boolean {
 
 export interface MigrationSite {
   /** The database itself, which the migration has through `context`. */
-  sql: SqlStorage
+  sql: Sql
   transactions: Transactions
   context: RoomContext
 }

@@ -1,19 +1,18 @@
 import { RpcError } from '../../messages/error.ts'
 import { exceedsBytes } from '../../messages/text.ts'
-import { checkSqlite } from '../../platforms/cloudflare/sqlite.ts'
 import type { Written } from '../../schema/values/writer.ts'
-import { Hub } from '../core/key-object.ts'
-import type { Picture } from '../core/snapshot.ts'
+import type { KeyObject } from '../core/key-object.ts'
+import type { ObjectRuntime } from '../core/platform.ts'
+import type { LogSnapshot } from '../core/snapshot.ts'
 import { notDeployed } from './calls.ts'
-import { dropData, EVENT_TABLE, type RoomName, type RoomRecord, survey } from './database.ts'
-import type { ActionContext, Definition, RoomContext, TaskContext, TaskFailure } from './definition.ts'
+import { dropData, EVENT_TABLE, type RoomName, type RoomRecord, type Survey } from './database.ts'
+import type { ActionContext, RoomContext, RoomDefinition, TaskContext, TaskFailure } from './definition.ts'
 import { Preparation } from './preparation.ts'
 import { TakenSnapshots } from './snapshots/taken.ts'
 import { type Run, type TaskOwner, Tasks } from './tasks.ts'
 import { Transactions } from './transactions.ts'
 
-const TITLE = "A room's object"
-/** Of all the parts of a snapshot, which each joining subscriber's host holds in memory. */
+/** Of all the parts of a snapshot, which each joining subscriber's isolate holds in memory. */
 const MAX_SNAPSHOT_BYTES = 8_000_000
 /** The least time between two deliveries of what tasks publish, in milliseconds. */
 const TASK_PAUSE = 25
@@ -23,9 +22,9 @@ const isGenerator = (value: unknown): value is Generator<unknown> =>
 
 /** One room in its object: it runs the room's code, in transactions that also hold the events and the tasks. */
 export class OpenRoom implements TaskOwner {
-  readonly hub: Hub
-  readonly #state: DurableObjectState
-  readonly #definitionOf: (name: string) => Definition
+  readonly #object: KeyObject
+  readonly #runtime: ObjectRuntime
+  readonly #definitionOf: (name: string) => RoomDefinition
   readonly #transactions: Transactions
   readonly #tasks: Tasks
   readonly #snapshots: TakenSnapshots
@@ -33,28 +32,28 @@ export class OpenRoom implements TaskOwner {
   /** Set while what tasks publish is held back, and whether there is any. */
   #pause: { isOwed: boolean } | undefined
 
-  constructor(state: DurableObjectState, env: unknown, definitionOf: (name: string) => Definition) {
-    checkSqlite(state.storage, TITLE)
-    const found = survey(state.storage)
-    this.hub = new Hub(state, env, TITLE, EVENT_TABLE)
-    this.#state = state
+  constructor(object: KeyObject, found: Survey, definitionOf: (name: string) => RoomDefinition) {
+    const { runtime } = object
+    object.log.preferTable(EVENT_TABLE)
+    this.#object = object
+    this.#runtime = runtime
     this.#definitionOf = definitionOf
-    this.#transactions = new Transactions(this.hub, state.storage, found.hasDeferredKeys)
-    this.#preparation = new Preparation(state, this.hub, found, (key) => ({
-      sql: state.storage.sql,
+    this.#transactions = new Transactions(object, found.hasDeferredKeys)
+    this.#preparation = new Preparation(object, found, (key) => ({
+      sql: runtime.storage.sql,
       transactions: this.#transactions,
       context: this.#roomContext(key),
     }))
-    this.#tasks = new Tasks(state, this, !!this.#preparation.record)
-    this.#snapshots = new TakenSnapshots(state.storage.kv, this.hub.log)
-    this.hub.alarm.add(this.#tasks)
+    this.#tasks = new Tasks(runtime, this, !!this.#preparation.record)
+    this.#snapshots = new TakenSnapshots(object)
+    this.#object.alarm.add(this.#tasks)
   }
 
   get #room(): RoomRecord {
     return this.#preparation.record as RoomRecord
   }
 
-  get #definition(): Definition {
+  get #definition(): RoomDefinition {
     return this.#definitionOf(this.#room.name)
   }
 
@@ -103,13 +102,13 @@ export class OpenRoom implements TaskOwner {
     })
   }
 
-  snapshot(): Picture {
+  snapshot(): LogSnapshot {
     return this.#snapshots.get(() => this.#takeSnapshot())
   }
 
   /** Taken in one turn, so that it is exactly the room after the event `head`. */
-  #takeSnapshot(): Picture {
-    const { options, family } = this.#definition
+  #takeSnapshot(): LogSnapshot {
+    const { options, toJson } = this.#definition
     const what = `The snapshot of ${this.#title}`
     if (!options.snapshot) throw notDeployed(what)
     const take = (): unknown => {
@@ -118,7 +117,7 @@ export class OpenRoom implements TaskOwner {
       const parts: string[] = []
       let length = 0
       for (const part of isGenerator(made) ? made : [made]) {
-        const body = this.#synchronous(family.toJson(part))
+        const body = this.#synchronous(toJson(part))
         parts.push(body)
         length += body.length
         if (length > MAX_SNAPSHOT_BYTES) break
@@ -127,20 +126,24 @@ export class OpenRoom implements TaskOwner {
       if (!exceedsBytes(parts.join(''), MAX_SNAPSHOT_BYTES)) return parts
       throw new RpcError(500, `${what} is larger than ${MAX_SNAPSHOT_BYTES} bytes. Send less, or split the room`)
     }
-    return { parts: this.#transactions.run(what, take, 'reading') as string[], head: this.hub.log.head }
+    return { parts: this.#transactions.run(what, take, 'reading') as string[], head: this.#object.log.head }
   }
 
   erase(named: RoomName | undefined): void {
     const room = this.#preparation.record ?? named
     if (!room || !this.#preparation.exists) return
-    const { retain } = this.#definitionOf(room.name).family
+    const { retain } = this.#definitionOf(room.name)
     this.#tasks.cancelAll()
     this.#snapshots.clear()
-    this.hub.log.erase(retain)
-    dropData(this.#state.storage)
+    this.#object.log.erase(retain)
+    dropData(this.#runtime.storage)
     this.#preparation.startAt(room, 0)
-    this.hub.alarm.forget()
+    this.#object.alarm.forget()
     this.#tasks.settle()
+  }
+
+  stop(): void {
+    this.#tasks.stop()
   }
 
   #synchronous(body: Written | Promise<Written>): string {
@@ -151,16 +154,16 @@ export class OpenRoom implements TaskOwner {
 
   #roomContext(key = this.#room.key): RoomContext {
     const { storage } = this.#transactions
-    return { key, env: this.hub.depth.env, sql: storage.sql, storage }
+    return { key, env: this.#object.depth.env, sql: storage.sql, storage }
   }
 
   #actionContext(): ActionContext {
-    const { family } = this.#definition
+    const { write, retain } = this.#definition
     const transactions = this.#transactions
     return {
       ...this.#roomContext(),
       publish: (event) =>
-        transactions.essential(() => this.hub.log.append(this.#synchronous(family.write(event)), family.retain)),
+        transactions.essential(() => this.#object.log.append(this.#synchronous(write(event)), retain)),
       start: (task, input, given) =>
         transactions.essential(() => {
           if (!this.hasTask(task)) throw new TypeError(`The ${this.#title} has no task "${task}"`)
@@ -172,7 +175,7 @@ export class OpenRoom implements TaskOwner {
 
   readyForTasks(): number | Promise<void> {
     const waiting = this.prepare(this.#room)
-    this.hub.announce()
+    this.#object.announce()
     if (waiting) return waiting
     this.#checkWritable()
     return this.#definition.options.maxAttempts ?? 3
@@ -194,7 +197,7 @@ export class OpenRoom implements TaskOwner {
     const bound = Object.keys(actions).map((name) => [name, (...args: unknown[]) => step(() => this.act(name, args))])
     const context: TaskContext = {
       key: this.#room.key,
-      env: this.hub.depth.env,
+      env: this.#object.depth.env,
       id,
       attempt,
       signal,
@@ -210,12 +213,12 @@ export class OpenRoom implements TaskOwner {
   #announceSoon(): void {
     if (this.#pause) {
       this.#pause.isOwed = true
-      return void this.hub.owe()
+      return void this.#object.owe()
     }
     const pause = { isOwed: false }
     this.#pause = pause
-    this.hub.announce()
-    setTimeout(() => {
+    this.#object.announce()
+    this.#runtime.schedule(() => {
       this.#pause = undefined
       if (pause.isOwed) this.#announceSoon()
     }, TASK_PAUSE)

@@ -1,3 +1,5 @@
+import type { Kv, KvListOptions } from '../core/store.ts'
+
 /** Our keys start with this. */
 export const OWN_KEY = 'edgemux:'
 /** The first key that sorts after all of ours. */
@@ -7,10 +9,10 @@ const isOwn = (key: string): boolean => `${key}`.startsWith(OWN_KEY)
 
 /** An object's keys as a room's code has them: without ours. */
 export class GuardedKv {
-  readonly #kv: SyncKvStorage
+  readonly #kv: Kv
   #hasListed = false
 
-  constructor(kv: SyncKvStorage) {
+  constructor(kv: Kv) {
     this.#kv = kv
   }
 
@@ -28,7 +30,7 @@ export class GuardedKv {
     return !isOwn(key) && this.#kv.delete(key)
   }
 
-  list(options: SyncKvListOptions = {}): Iterable<[string, unknown]> {
+  list(options: KvListOptions = {}): Iterable<[string, unknown]> {
     this.#hasListed = true
     const entries = this.#skipOwn(this.#kv.list(options), options)
     // Like the runtime's, it can be read on after a loop over it was left.
@@ -36,7 +38,7 @@ export class GuardedKv {
   }
 
   /** Jumps over our keys, of which each task and each listener has one. */
-  *#skipOwn(entries: Iterable<[string, unknown]>, options: SyncKvListOptions): Generator<[string, unknown]> {
+  *#skipOwn(entries: Iterable<[string, unknown]>, options: KvListOptions): Generator<[string, unknown]> {
     let given = 0
     for (const entry of entries) {
       if (isOwn(entry[0])) {

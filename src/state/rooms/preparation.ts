@@ -1,6 +1,7 @@
-import type { Hub } from '../core/key-object.ts'
+import type { KeyObject } from '../core/key-object.ts'
+import type { ObjectRuntime } from '../core/platform.ts'
 import { type RoomName, type RoomRecord, readRecord, type Survey, writeRecord } from './database.ts'
-import type { Definition } from './definition.ts'
+import type { RoomDefinition } from './definition.ts'
 import { type Migration, type MigrationSite, NeedsKeysOff, runMigration } from './migrations.ts'
 import { countsThatFit, replaceRollbacks } from './repair.ts'
 import { withoutForeignKeys } from './sql/foreign-keys.ts'
@@ -10,16 +11,17 @@ import { createTaskTable } from './tasks.ts'
 export class Preparation {
   /** Missing until the room is first used, and where it was lost. */
   record: RoomRecord | undefined
-  readonly #state: DurableObjectState
-  readonly #hub: Hub
+  readonly #runtime: ObjectRuntime
+  readonly #object: KeyObject
   readonly #siteOf: (key: string) => MigrationSite
   readonly #isStored: boolean
   #rollsBack: boolean
 
-  constructor(state: DurableObjectState, hub: Hub, survey: Survey, siteOf: (key: string) => MigrationSite) {
-    this.record = readRecord(state.storage.kv)
-    this.#state = state
-    this.#hub = hub
+  constructor(object: KeyObject, survey: Survey, siteOf: (key: string) => MigrationSite) {
+    const { runtime } = object
+    this.record = readRecord(runtime.storage.kv)
+    this.#runtime = runtime
+    this.#object = object
     this.#siteOf = siteOf
     this.#isStored = survey.isStored
     this.#rollsBack = survey.rollsBack
@@ -30,7 +32,7 @@ export class Preparation {
   }
 
   /** Does what can be done in this turn. If it returns a promise there may be more, so call it again after that. */
-  advance(room: RoomName, definition: Definition): Promise<void> | undefined {
+  advance(room: RoomName, definition: RoomDefinition): Promise<void> | undefined {
     const { migrations = [] } = definition.options
     if (this.#rollsBack) return this.#withKeysOff(() => this.#replaceRollbacks())
     if (!this.record && this.#isStored) return this.#withKeysOff(() => this.#recover(room, migrations))
@@ -50,9 +52,9 @@ export class Preparation {
 
   /** Notes that so many migrations have run. */
   startAt({ name, key }: RoomName, migrations: number): void {
-    const { sql, kv } = this.#state.storage
+    const { sql, kv } = this.#runtime.storage
     const record = { name, key, migrations }
-    this.#hub.transaction(() => {
+    this.#object.transaction(() => {
       createTaskTable(sql)
       writeRecord(kv, record)
     })
@@ -61,15 +63,18 @@ export class Preparation {
 
   #withKeysOff(step: () => void): Promise<void> {
     const [record, rollsBack] = [this.record, this.#rollsBack]
-    return withoutForeignKeys(this.#state, () => {
+    return withoutForeignKeys(this.#runtime, () => {
       // Another request may have come between.
       if (record !== this.record || rollsBack !== this.#rollsBack) return
       step()
-      this.#hub.owe()
+      this.#object.owe()
     })
   }
 
-  #migrate({ options, family }: Definition, { isInUse, keysAreOff }: { isInUse: boolean; keysAreOff: boolean }): void {
+  #migrate(
+    { options, retain }: RoomDefinition,
+    { isInUse, keysAreOff }: { isInUse: boolean; keysAreOff: boolean },
+  ): void {
     const { migrations = [], name, snapshot } = options
     const before = this.record as RoomRecord
     const record = { ...before, migrations: before.migrations + 1 }
@@ -77,9 +82,9 @@ export class Preparation {
       what: `Migration ${record.migrations} of ${migrations.length} of room "${name}"`,
       keysAreOff,
       begin: () => {
-        writeRecord(this.#state.storage.kv, record)
+        writeRecord(this.#runtime.storage.kv, record)
         // It changes tables without an event, so every cursor has to lead to a new snapshot.
-        if (isInUse && snapshot) this.#hub.log.erase(family.retain)
+        if (isInUse && snapshot) this.#object.log.erase(retain)
       },
     })
     this.record = record
@@ -88,7 +93,7 @@ export class Preparation {
   #replaceRollbacks(): void {
     this.#rollsBack = false
     try {
-      this.#hub.transaction(() => replaceRollbacks(this.#state.storage.sql))
+      this.#object.transaction(() => replaceRollbacks(this.#runtime.storage.sql))
     } catch (error) {
       // The room works without it, up to a conflict.
       console.error("edgemux: a room's ROLLBACK clauses could not be replaced, so a conflict resets it:", error)

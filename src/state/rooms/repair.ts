@@ -1,5 +1,5 @@
+import { OWN_TABLE, type Sql } from '../core/store.ts'
 import { type Migration, type MigrationSite, runMigration } from './migrations.ts'
-import { OWN_TABLE } from './sql/own-tables.ts'
 import { columnsOf, copySequence, type SchemaEntry, schemaOf } from './sql/schema.ts'
 import { fold, mentions, quote, type Statement, split, withoutRollback } from './sql/statements.ts'
 
@@ -13,7 +13,7 @@ export const rollsBack = (entry: SchemaEntry): boolean =>
   /rollback/i.test(entry.sql) && withoutRollback(statementOf(entry)) !== statementOf(entry).text
 
 /** Makes each table and trigger that would `ROLLBACK` anew, as it would be made today. */
-export function replaceRollbacks(sql: SqlStorage): void {
+export function replaceRollbacks(sql: Sql): void {
   const schema = schemaOf(sql)
   const tables = schema.filter((entry) => entry.type === 'table' && rollsBack(entry))
   const isOnOne = ({ owner }: SchemaEntry): boolean => tables.some(({ name }) => fold(name) === fold(owner))
@@ -24,7 +24,7 @@ export function replaceRollbacks(sql: SqlStorage): void {
   for (const entry of others) sql.exec(withoutRollback(statementOf(entry)))
 }
 
-function remake(sql: SqlStorage, entry: SchemaEntry): void {
+function remake(sql: Sql, entry: SchemaEntry): void {
   const statement = statementOf(entry)
   const table = quote(entry.name)
   const stored = columnsOf(sql, entry.name).flatMap(({ name, isGenerated }) => (isGenerated ? [] : [quote(name)]))

@@ -1,21 +1,25 @@
-import type { BindingOf } from '../../platforms/cloudflare/binding.ts'
-import type { TopicObject } from '../../platforms/cloudflare/key-object-class.ts'
+import { Interruption } from '../../router/source.ts'
 import type { Schedule } from '../../router/timers.ts'
 import type { Input, Received, Schema } from '../../schema/standard.ts'
-import { defineFamily, type TopicAddress } from '../core/definition.ts'
-import { ask, request, type Send } from '../core/request.ts'
-import type { Picture, SnapshotParts } from '../core/snapshot.ts'
+import { define } from '../core/definition.ts'
+import type { Address, BindingOf } from '../core/platform.ts'
+import { currentPlatform, register } from '../core/registry.ts'
+import { ask, headOf, type Remote, request } from '../core/request.ts'
+import type { LogSnapshot, SnapshotParts } from '../core/snapshot.ts'
 import { subscribe } from '../core/subscriptions/subscription.ts'
-import { type ActionCall, Batches, type Outcome, resultOf } from './calls.ts'
-import type { ActionContext, ActionsFor, Definition, Room, RoomOptions } from './definition.ts'
-import type { RoomHost } from './part.ts'
+import { type ActionCall, Batches, NOT_DEPLOYED, type Outcome, resultOf } from './calls.ts'
+import type { ActionContext, ActionsFor, Room, RoomDefinition, RoomOptions } from './definition.ts'
+import type { RoomRequests } from './part.ts'
 import { joinRoom } from './snapshots/joins.ts'
 
-const call = <T>(env: unknown, address: TopicAddress, send: Send<T, RoomHost & TopicObject>): Promise<T> =>
-  request(env, address, send)
+const call = <T>(
+  env: unknown,
+  address: Address,
+  send: (stub: Remote<RoomRequests>, depth: number) => Promise<T>,
+): Promise<T> => request(env, address, send)
 
 /**
- * Defines a family of rooms, one for each key: a topic with a SQLite database and code of its own. Its code gets `env` as
+ * Defines rooms, one for each key: a topic with a SQLite database and code of its own. Its code gets `env` as
  * the type that `wrangler types` writes.
  *
  * @example
@@ -71,25 +75,25 @@ function checkOptions(options: RoomOptions): void {
 function createRoom(options: RoomOptions): Room {
   checkOptions(options)
   const { name, actions = {} } = options
-  const className = `${name.replace(/(?:^|[\W_]+)(.?)/g, (_, letter) => letter.toUpperCase())}Room`.replace(
-    /^\d/,
-    '_$&',
-  )
-  const wanted = {
-    what: 'a class that extends roomObject(room)',
-    className,
-    code: `export class ${className} extends roomObject(${/^[a-z]\w*$/i.test(name) ? name : 'room'}) {}`,
-  }
 
-  function snapshot(env: unknown, address: TopicAddress, schedule: Schedule): Promise<SnapshotParts> {
+  function snapshot(env: unknown, address: Address, schedule: Schedule): Promise<SnapshotParts> {
     const room = { name, key: address.key }
-    const take = async (): Promise<Picture> =>
-      resultOf(await ask(call(env, address, (stub, depth) => stub.snapshot(room, depth)))) as Picture
-    return joinRoom(address, take, schedule)
+    async function take(): Promise<LogSnapshot> {
+      const outcome = await ask(call(env, address, (stub, depth) => stub.snapshot(room, depth)))
+      // Unlike a plain failure, this has a stream that is running reopen.
+      if ('thrown' in outcome && outcome.thrown.name === NOT_DEPLOYED) throw new Interruption(outcome.thrown.message)
+      return resultOf(outcome) as LogSnapshot
+    }
+    const scope = currentPlatform().scopeOf?.(env, address.binding) ?? ''
+    return joinRoom(scope + JSON.stringify(address), take, schedule)
   }
 
-  const family = defineFamily(options, 'Room', { wanted, snapshot: options.snapshot && snapshot })
-  const { addressOf } = family
+  const definition: RoomDefinition = register({
+    ...define(options, 'Room'),
+    options,
+    snapshot: options.snapshot && snapshot,
+  })
+  const { addressOf } = definition
   const batches = new Batches()
 
   async function act(env: unknown, key: string, action: ActionCall): Promise<unknown> {
@@ -104,9 +108,9 @@ function createRoom(options: RoomOptions): Room {
       Object.fromEntries(
         Object.keys(actions).map((each) => [each, (...args: unknown[]) => act(env, key, [each, args])]),
       ),
-    subscribe: (key, given) => subscribe(family, key, given),
-    head: async (env, key) => `${(await call(env, addressOf(key), (stub, depth) => stub.extent(depth))).head}`,
+    subscribe: (key, given) => subscribe(definition, key, given),
+    head: async (env, key) => headOf(env, addressOf(key)),
     delete: async (env, key) => call(env, addressOf(key), (stub, depth) => stub.eraseRoom(depth, { name, key })),
-    '~definition': { options, family } satisfies Definition,
+    '~definition': definition,
   }
 }

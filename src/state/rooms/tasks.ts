@@ -1,7 +1,8 @@
-import { type Duty, NEVER } from '../core/alarm.ts'
+import { type AlarmJob, NEVER } from '../core/alarm.ts'
+import type { ObjectRuntime } from '../core/platform.ts'
+import { OWN_TABLE, type Sql } from '../core/store.ts'
 import { weigh } from './calls.ts'
 import type { StartOptions, TaskFailure } from './definition.ts'
-import { OWN_TABLE } from './sql/own-tables.ts'
 
 export const TASK_TABLE = `${OWN_TABLE}tasks`
 /** An input is under this and its task's number, where it keeps the dates and bytes that JSON would lose. */
@@ -57,15 +58,15 @@ export interface TaskOwner {
   endTask(remove: () => void, failure: TaskFailure | undefined): void
 }
 
-export function createTaskTable(sql: SqlStorage): void {
+export function createTaskTable(sql: Sql): void {
   sql.exec(`CREATE TABLE IF NOT EXISTS ${TASK_TABLE} (number INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE,
       task TEXT NOT NULL, due INTEGER NOT NULL, attempt INTEGER NOT NULL);
       CREATE INDEX IF NOT EXISTS ${TASK_TABLE}_due ON ${TASK_TABLE} (due)`)
 }
 
 /** A room's tasks. One is a row from its start to its end, so a row that was begun and is not running has died. */
-export class Tasks implements Duty {
-  readonly #state: DurableObjectState
+export class Tasks implements AlarmJob {
+  readonly #runtime: ObjectRuntime
   readonly #owner: TaskOwner
   readonly #running = new Map<number, AbortController>()
   /** Tasks are taken up in the order of `due` and `number`. This was the last, so those that wait come after it. */
@@ -83,14 +84,14 @@ export class Tasks implements Duty {
   #changed = false
   #cancelled: number[] = []
 
-  constructor(state: DurableObjectState, owner: TaskOwner, isStored: boolean) {
-    this.#state = state
+  constructor(runtime: ObjectRuntime, owner: TaskOwner, isStored: boolean) {
+    this.#runtime = runtime
     this.#owner = owner
     if (isStored) this.findNext()
   }
 
-  get #sql(): SqlStorage {
-    return this.#state.storage.sql
+  get #sql(): Sql {
+    return this.#runtime.storage.sql
   }
 
   /** Like `cancel`, it only changes rows, which may be rolled back. `settle` acts on what is left. */
@@ -102,7 +103,7 @@ export class Tasks implements Duty {
     weigh(input, `The input of ${task}`, MAX_INPUT_BYTES)
     const booking = { task, due: Date.now() + Math.ceil(Math.max(delay, 0)), input }
     const self = this.#self
-    if (id === self?.id && this.#has(self.number)) this.#state.storage.kv.put(BOOKED + self.number, booking)
+    if (id === self?.id && this.#has(self.number)) this.#runtime.storage.kv.put(BOOKED + self.number, booking)
     else {
       this.cancel(id)
       this.#insert(id, booking)
@@ -115,7 +116,7 @@ export class Tasks implements Duty {
     const query = `INSERT INTO ${TASK_TABLE} VALUES (1 + max(?, ifnull((SELECT max(number) FROM ${TASK_TABLE}), 0),
       ifnull((SELECT seq FROM sqlite_sequence WHERE name = '${TASK_TABLE}'), 0)), ?, ?, ?, 0) RETURNING number`
     const { number } = this.#sql.exec<Row>(query, this.#highest, id, task, Math.max(due, this.#reached.due)).one()
-    if (input !== undefined) this.#state.storage.kv.put(INPUT + number, input)
+    if (input !== undefined) this.#runtime.storage.kv.put(INPUT + number, input)
     this.#changed = true
   }
 
@@ -137,8 +138,8 @@ export class Tasks implements Duty {
       .exec<Row>(`DELETE FROM ${TASK_TABLE} ${where} RETURNING number, attempt`, ...bindings)
       .toArray()
     for (const { number, attempt } of rows) {
-      this.#state.storage.kv.delete(INPUT + number)
-      if (attempt) this.#state.storage.kv.delete(BOOKED + number)
+      this.#runtime.storage.kv.delete(INPUT + number)
+      if (attempt) this.#runtime.storage.kv.delete(BOOKED + number)
       this.#cancelled.push(number)
       this.#changed = true
     }
@@ -156,6 +157,13 @@ export class Tasks implements Duty {
       controller.abort(new DOMException('The task has ended', 'AbortError'))
     }
     this.findNext()
+  }
+
+  /** Tells the running tasks that their object has ended. Their rows stay, so the next instance runs them again. */
+  stop(): void {
+    for (const controller of this.#running.values()) {
+      controller.abort(new DOMException("The room's object has stopped", 'AbortError'))
+    }
   }
 
   findNext(): void {
@@ -187,7 +195,7 @@ export class Tasks implements Duty {
     for (let count = 0; row && row.due <= now && count < AT_ONCE; count++) {
       this.#reached = row
       this.#highest = Math.max(this.#highest, row.number)
-      if (this.#owner.hasTask(row.task)) this.#state.waitUntil(this.#attempt(row, maxAttempts))
+      if (this.#owner.hasTask(row.task)) this.#runtime.waitUntil(this.#attempt(row, maxAttempts))
       else this.#hold(row)
       row = this.#firstWaiting()
     }
@@ -208,7 +216,7 @@ export class Tasks implements Duty {
 
   async #attempt(row: Row, maxAttempts: number): Promise<void> {
     const { number, id, task, attempt: begun } = row
-    const { storage } = this.#state
+    const { storage } = this.#runtime
     const controller = new AbortController()
     const { signal } = controller
     const input = storage.kv.get(INPUT + number)
@@ -239,7 +247,7 @@ export class Tasks implements Duty {
   }
 
   #end({ number, id }: Row): void {
-    const booked = this.#state.storage.kv.get<Booking>(BOOKED + number)
+    const booked = this.#runtime.storage.kv.get<Booking>(BOOKED + number)
     this.#remove('WHERE number = ?', number)
     if (booked) this.#insert(id, booked)
   }

@@ -1,6 +1,10 @@
-import type { Hub } from '../core/key-object.ts'
+import type { KeyObject } from '../core/key-object.ts'
+import type { RoomStorage } from './definition.ts'
 import { GuardedKv } from './own-keys.ts'
 import { GuardedSql, type Supervisor } from './sql/guarded-sql.ts'
+
+/** The other methods of Cloudflare's storage, so that the same error names them on every platform. */
+const WITHHELD = /^(get|put|list|delete|setAlarm|transaction)/
 
 const isThenable = (value: unknown): value is PromiseLike<unknown> =>
   typeof (value as PromiseLike<unknown> | undefined)?.then === 'function'
@@ -13,19 +17,20 @@ const holdsCursor = (result: unknown): boolean =>
 
 /** Runs a room's own code in transactions, and gives it a storage that works only inside one. */
 export class Transactions {
-  readonly storage: DurableObjectStorage
-  readonly #hub: Hub
+  readonly storage: RoomStorage
+  readonly #object: KeyObject
   readonly #sql: GuardedSql
   readonly #kv: GuardedKv
   #mode: 'closed' | 'reading' | 'writing' = 'closed'
   /** An error that fails the innermost transaction, even if its code catches it. */
   #doom: { error: unknown } | undefined
 
-  constructor(hub: Hub, storage: DurableObjectStorage, hasDeferredKeys: boolean) {
+  constructor(object: KeyObject, hasDeferredKeys: boolean) {
+    const { storage } = object.runtime
     const kv = new GuardedKv(storage.kv)
-    this.#hub = hub
+    this.#object = object
     this.#kv = kv
-    this.#sql = new GuardedSql(storage.sql, hasDeferredKeys, () => this.essential(() => {}))
+    this.#sql = new GuardedSql(object.runtime, hasDeferredKeys, () => this.essential(() => {}))
     const offered = {
       sql: {
         exec: (query: string, ...bindings: unknown[]) => {
@@ -48,10 +53,10 @@ export class Transactions {
     }
     this.storage = new Proxy(offered, {
       get(_, name) {
-        if (name in offered || !(name in storage)) return Reflect.get(offered, name)
+        if (name in offered || !(name in storage || WITHHELD.test(String(name)))) return Reflect.get(offered, name)
         throw new TypeError(`A room has no storage.${String(name)}. Use sql or kv for data, and a task for later work`)
       },
-    }) as unknown as DurableObjectStorage
+    }) as unknown as RoomStorage
   }
 
   /** `what` names the code in errors. */
@@ -62,7 +67,7 @@ export class Transactions {
     const isOutermost = outerMode === 'closed'
     let result: T | undefined
     try {
-      return this.#hub.transaction(() => {
+      return this.#object.transaction(() => {
         result = code()
         if (isThenable(result)) {
           // The rest of it fails as soon as it touches the room.

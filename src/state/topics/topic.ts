@@ -1,10 +1,12 @@
 import { RpcError } from '../../messages/error.ts'
 import { exceedsBytes } from '../../messages/text.ts'
-import type { BindingOf } from '../../platforms/cloudflare/binding.ts'
 import type { Input, Received, Schema } from '../../schema/standard.ts'
-import { defineFamily, type TopicOptions } from '../core/definition.ts'
-import { request } from '../core/request.ts'
+import { define, type TopicOptions } from '../core/definition.ts'
+import type { Address, BindingOf } from '../core/platform.ts'
+import { register } from '../core/registry.ts'
+import { headOf, type Remote, request } from '../core/request.ts'
 import { type SubscribeOptions, type Subscription, subscribe } from '../core/subscriptions/subscription.ts'
+import type { TopicRequests } from './part.ts'
 
 /** Stores events under keys, and delivers them to subscribers. `defineTopic` makes one. */
 export interface Topic<Published, Event, Env = unknown> {
@@ -19,13 +21,15 @@ export interface Topic<Published, Event, Env = unknown> {
   close(env: Env, key: string): Promise<void>
   /** Erases the key's events. Its subscribers and cursors get 410, and it can be published to again. */
   delete(env: Env, key: string): Promise<void>
+  /** @internal */
+  readonly '~definition': unknown
 }
 
 /** A request to an object holds 32 MiB, in which a character may take two bytes. */
 const MAX_BATCH_BYTES = 15_000_000
 
 /**
- * Defines a family of ordered, stored event logs, one for each key.
+ * Defines ordered, stored event logs, one for each key.
  *
  * @example
  * const chat = defineTopic({ name: 'chat', binding: 'TOPICS', event: Message, retain: { events: 1000 } })
@@ -44,15 +48,21 @@ export function defineTopic(options?: TopicOptions): unknown {
   return options ? createTopic(options) : createTopic
 }
 
+const call = <T>(
+  env: unknown,
+  address: Address,
+  send: (stub: Remote<TopicRequests>, depth: number) => Promise<T>,
+): Promise<T> => request(env, address, send)
+
 function createTopic(options: TopicOptions): Topic<unknown, unknown> {
-  const family = defineFamily(options, 'Topic')
-  const { addressOf, retain, write } = family
+  const definition = register(define(options, 'Topic'))
+  const { addressOf, retain, write } = definition
 
   return {
     async publish(env, key, event) {
       const address = addressOf(key)
       const body = await write(event)
-      return `${await request(env, address, (stub, depth) => stub.publish(body, retain, depth))}`
+      return `${await call(env, address, (stub, depth) => stub.publish(body, retain, depth))}`
     },
     async publishAll(env, key, events) {
       const address = addressOf(key)
@@ -61,11 +71,12 @@ function createTopic(options: TopicOptions): Topic<unknown, unknown> {
       if (exceedsBytes(bodies.join('\n'), MAX_BATCH_BYTES)) {
         throw new RpcError(413, `The events of one publishAll hold at most ${MAX_BATCH_BYTES} bytes`)
       }
-      return `${await request(env, address, (stub, depth) => stub.publish(bodies, retain, depth))}`
+      return `${await call(env, address, (stub, depth) => stub.publish(bodies, retain, depth))}`
     },
-    subscribe: (key, given) => subscribe(family, key, given),
-    head: async (env, key) => `${(await request(env, addressOf(key), (stub, depth) => stub.extent(depth))).head}`,
-    close: async (env, key) => request(env, addressOf(key), (stub, depth) => stub.closeLog(retain, depth)),
-    delete: async (env, key) => request(env, addressOf(key), (stub, depth) => stub.eraseLog(retain, depth)),
+    subscribe: (key, given) => subscribe(definition, key, given),
+    head: async (env, key) => headOf(env, addressOf(key)),
+    close: async (env, key) => call(env, addressOf(key), (stub, depth) => stub.closeLog(retain, depth)),
+    delete: async (env, key) => call(env, addressOf(key), (stub, depth) => stub.eraseLog(retain, depth)),
+    '~definition': definition,
   }
 }

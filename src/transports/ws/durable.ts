@@ -24,7 +24,7 @@ export interface DurableOptions<C = Context> {
 }
 
 /** A connection that the Worker has admitted, and the adapter that did. */
-export interface Ticket {
+export interface AdmittedSocket {
   identity: Identity
   binding: string
   connectionPath: string
@@ -36,7 +36,7 @@ export interface Ticket {
  */
 export const durables: {
   /** From `socketObject`, so that an app without one carries none of that code. */
-  hold?: (c: Context, ticket: Ticket, options: DurableOptions) => Promise<Response>
+  hold?: (c: Context, admitted: AdmittedSocket, options: DurableOptions) => Promise<Response>
   /** From `wsAdapter`, since its hooks are functions, which cannot be sent to an object. */
   hooks: WeakMap<Router, Record<string, ConnectionHooks>>
 } = { hooks: new WeakMap() }

@@ -1,6 +1,6 @@
 import type { Snapshot } from '../../../router/adapter.ts'
-import type { Parking } from '../../../state/core/subscriptions/reader.ts'
-import type { Ticket } from '../../../transports/ws/durable.ts'
+import type { Position } from '../../../state/core/subscriptions/reader.ts'
+import type { AdmittedSocket } from '../../../transports/ws/durable.ts'
 import type { Agreement } from '../../../transports/ws/extensions.ts'
 import { Pages } from './pages.ts'
 
@@ -13,12 +13,12 @@ export interface Status extends Agreement {
 interface Lists {
   streams: Snapshot[]
   /** The keys whose revocation ends it. */
-  watches?: Parking[] | undefined
+  watches?: Position[] | undefined
 }
 
 /** All that a connection needs to go on after hibernation. */
 export interface Saved extends Lists {
-  ticket: Ticket
+  admitted: AdmittedSocket
   status: Status
 }
 
@@ -28,16 +28,16 @@ const WATCHED = 3
 const PAGED = 4
 const PREFIX = 'edgemux:connection:'
 
-type Whole = Ticket & Status & Lists
+type Whole = AdmittedSocket & Status & Lists
 
 type Attachment =
   /** With a `key`, `saved` is in that row. Such an attachment is read, and never written. */
   | { version: typeof PLAIN | typeof WATCHED; saved?: Whole; key?: string }
-  /** The row `key` has the ticket, and the rows below it have the lists. An item in `saved` is newer than theirs. */
+  /** The row `key` has the `AdmittedSocket`, and the rows below it have the lists. An item in `saved` is newer than theirs. */
   | { version: typeof PAGED; saved: Status & Lists; key: string }
 
 /** A stream or a watch. */
-type Item = Snapshot | Parking
+type Item = Snapshot | Position
 
 const isStream = (item: Item): item is Snapshot => 'procedure' in item
 const streamName = (id: string | undefined): string => `stream ${id}`
@@ -46,7 +46,7 @@ const itemsOf = ({ streams, watches = [] }: Lists): Item[] => [...streams, ...wa
 
 function listsOf(items: Iterable<Item>): Lists {
   const streams: Snapshot[] = []
-  const watches: Parking[] = []
+  const watches: Position[] = []
   for (const item of items) isStream(item) ? streams.push(item) : watches.push(item)
   return watches.length ? { streams, watches } : { streams }
 }
@@ -73,35 +73,35 @@ export class AttachmentStore {
     const attachment = this.#socket.deserializeAttachment() as Attachment | null
     if (!attachment || ![PLAIN, WATCHED, PAGED].includes(attachment.version)) return undefined
     const { version, key } = attachment
-    const row = key === undefined ? undefined : this.#kv.get<{ saved: Ticket | Whole }>(key)
+    const row = key === undefined ? undefined : this.#kv.get<{ saved: AdmittedSocket | Whole }>(key)
     if (key !== undefined && !row) return undefined
     const whole = { ...row?.saved, ...attachment.saved } as Whole
     const { identity, binding, connectionPath, streams, watches, ...status } = whole
-    const ticket = { identity, binding, connectionPath }
+    const admitted = { identity, binding, connectionPath }
     for (const item of itemsOf(whole)) this.#recent.set(nameOf(item), item)
-    const saved = { ticket, status, streams, watches }
+    const saved = { admitted, status, streams, watches }
     if (key === undefined) return saved
     if (version !== PAGED) {
-      this.#spill(ticket)
-      this.#attach(ticket, status)
+      this.#spill(admitted)
+      this.#attach(admitted, status)
       return saved
     }
     const { pages } = this.#openRows(key)
     const older = pages.load(nameOf).filter((item) => !this.#recent.has(nameOf(item)))
-    return { ticket, status, ...listsOf([...older, ...this.#recent.values()]) }
+    return { admitted, status, ...listsOf([...older, ...this.#recent.values()]) }
   }
 
   /** `kept` are the streams and watches that are new or have changed, and `ended` the ids of streams that are not. */
-  save(ticket: Ticket, status: Status, kept: Item[] = [], ended: string[] = []): void {
+  save(admitted: AdmittedSocket, status: Status, kept: Item[] = [], ended: string[] = []): void {
     for (const item of kept) this.#recent.set(nameOf(item), item)
     for (const id of ended) this.#recent.delete(streamName(id))
     if (ended.length) this.#rows?.pages.write(ended.map((id) => [streamName(id), undefined]))
     try {
-      this.#attach(ticket, status)
+      this.#attach(admitted, status)
     } catch {
       // The limit is on the serialised size, which only trying tells.
-      this.#spill(ticket)
-      this.#attach(ticket, status)
+      this.#spill(admitted)
+      this.#attach(admitted, status)
     }
   }
 
@@ -112,17 +112,17 @@ export class AttachmentStore {
     this.#rows.pages.clear()
   }
 
-  #attach(ticket: Ticket, status: Status): void {
+  #attach(admitted: AdmittedSocket, status: Status): void {
     const lists = listsOf(this.#recent.values())
     const attachment: Attachment = this.#rows
       ? { version: PAGED, key: this.#rows.key, saved: { ...status, ...lists } }
-      : { version: lists.watches ? WATCHED : PLAIN, saved: { ...ticket, ...status, ...lists } }
+      : { version: lists.watches ? WATCHED : PLAIN, saved: { ...admitted, ...status, ...lists } }
     this.#socket.serializeAttachment(attachment)
   }
 
-  #spill(ticket: Ticket): void {
-    const key = PREFIX + ticket.identity.id
-    if (!this.#rows) this.#kv.put(key, { version: PAGED, saved: ticket })
+  #spill(admitted: AdmittedSocket): void {
+    const key = PREFIX + admitted.identity.id
+    if (!this.#rows) this.#kv.put(key, { version: PAGED, saved: admitted })
     const { pages } = this.#rows ?? this.#openRows(key)
     pages.write(this.#recent)
     this.#recent.clear()

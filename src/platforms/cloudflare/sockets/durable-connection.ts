@@ -1,18 +1,18 @@
 import type { Snapshot } from '../../../router/adapter.ts'
 import type { Router } from '../../../router/router.ts'
 import type { Schedule } from '../../../router/timers.ts'
-import { stubOf } from '../../../state/core/delivery/listener.ts'
-import type { Parking } from '../../../state/core/subscriptions/reader.ts'
-import { unpark } from '../../../state/core/subscriptions/restore.ts'
+import { definitionAt } from '../../../state/core/registry.ts'
+import type { Position, SocketObjectScope } from '../../../state/core/subscriptions/reader.ts'
+import { restoreSubscription } from '../../../state/core/subscriptions/restore.ts'
 import { Connection } from '../../../transports/ws/connection.ts'
-import { adapterKey, durables, type Ticket } from '../../../transports/ws/durable.ts'
+import { type AdmittedSocket, adapterKey, durables } from '../../../transports/ws/durable.ts'
 import { hasAgreed } from '../../../transports/ws/extensions.ts'
 import { connectionFeatures } from '../../../transports/ws/preset.ts'
+import { socketObjectOf } from '../binding.ts'
 import type { AttachmentStore, Saved, Status } from './attachment.ts'
 import type { Feeds } from './feeds.ts'
 import type { PeerChecks } from './peer-checks.ts'
 import type { Refusal } from './placement.ts'
-import { type WatchHost, watching } from './watching.ts'
 
 /** What the connections of one socket object share. */
 export interface Shared {
@@ -33,14 +33,14 @@ export class DurableConnection {
   readonly #socket: WebSocket
   readonly #store: AttachmentStore
   readonly #connection: Connection
-  readonly #host: WatchHost
-  readonly #ticket: Ticket
+  readonly #scope: SocketObjectScope
+  readonly #admitted: AdmittedSocket
   /** As it was last saved, and the ids of the streams that were. */
   #status: Status = { joins: false, busy: false }
-  readonly #parked = new Set<string>()
+  readonly #savedStreams = new Set<string>()
   /** The ids of the calls that have moved since then, and the watches that have begun. */
   readonly #moved = new Set<string>()
-  readonly #newWatches: Parking[] = []
+  readonly #newWatches: Position[] = []
   /** What the connection has said while `onOpen` runs, when its socket is not yet accepted. */
   #opening: { frames: (string | Uint8Array)[]; refusal?: Refusal } | undefined
   #saving = false
@@ -48,15 +48,19 @@ export class DurableConnection {
   /** A timer runs while a call does. A call that waits only on a promise would not keep the object awake. */
   #cancelTimer: (() => void) | undefined
 
-  constructor(shared: Shared, socket: WebSocket, store: AttachmentStore, ticket: Ticket) {
+  constructor(shared: Shared, socket: WebSocket, store: AttachmentStore, admitted: AdmittedSocket) {
     const { router, state, env, feeds, schedule } = shared
     this.#shared = shared
     this.#socket = socket
     this.#store = store
-    this.#ticket = ticket
-    this.#host = {
-      feeds,
-      self: { binding: ticket.binding, objectId: state.id.toString() },
+    this.#admitted = admitted
+    const self = { binding: admitted.binding, objectId: state.id.toString() }
+    this.#scope = {
+      self,
+      schedule,
+      pace: feeds.pace,
+      listen: (address, sink) => feeds.listen(address, sink, self),
+      rejoin: (address, sink, token) => feeds.rejoin(address, sink, token),
       keep: (watch) => {
         this.#newWatches.push(watch)
         this.#saveSoon()
@@ -67,9 +71,9 @@ export class DurableConnection {
       env,
       schedule,
       features: connectionFeatures(),
-      identity: ticket.identity,
-      hooks: durables.hooks.get(router)?.[adapterKey(ticket.binding, ticket.connectionPath)] ?? {},
-      host: this.#host,
+      identity: admitted.identity,
+      hooks: durables.hooks.get(router)?.[adapterKey(admitted.binding, admitted.connectionPath)] ?? {},
+      host: this.#scope,
       onMove: (id) => this.#moved.add(id),
       waitUntil: (work) => state.waitUntil(work),
       socket: {
@@ -96,7 +100,7 @@ export class DurableConnection {
     if (refusal) return refusal
     this.#shared.state.acceptWebSocket(this.#socket)
     try {
-      this.#store.save(this.#ticket, this.#status)
+      this.#store.save(this.#admitted, this.#status)
     } catch (error) {
       throw new TypeError(`Its context cannot be stored. Keep ctx to small, plain data. ${error}`)
     }
@@ -105,16 +109,17 @@ export class DurableConnection {
   }
 
   restore({ status, streams, watches }: Saved): void {
-    const { env, feeds } = this.#shared
+    const { env } = this.#shared
     this.#status = status
     this.#connection.agree({ joins: status.joins, extensions: status.extensions })
-    const isUnwatched = watches && !watching.restore?.(this.#connection, this.#host, env, watches)
+    const revocation = watches?.[0] && definitionAt(watches[0].topic)
+    const isUnwatched = watches && !revocation?.restoreWatches?.(this.#connection, this.#scope, env, watches)
     for (const stream of streams) {
-      this.#parked.add(stream.id as string)
-      this.#connection.calls.restore(stream, unpark(stream, env, feeds))
+      this.#savedStreams.add(stream.id as string)
+      this.#connection.calls.restore(stream, restoreSubscription(stream, env, this.#scope))
     }
     // Keys give up a socket object that is no longer bound, so it would miss their events and revocations.
-    const isUnbound = (streams.length || watches) && !stubOf(env, this.#host.self)
+    const isUnbound = (streams.length || watches) && !socketObjectOf(env, this.#scope.self)
     // The client would wait for ever on the calls that were lost. Closing fails them, and resumes its streams.
     if (status.busy || isUnwatched || isUnbound) this.#connection.close(1012, 'The server restarted')
   }
@@ -126,7 +131,7 @@ export class DurableConnection {
 
   /** Whether it has streams that would outlive a silent peer in hibernation, and can ask that peer. */
   get needsChecks(): boolean {
-    return !this.#released && this.#parked.size > 0 && hasAgreed(this.#status, 'probe')
+    return !this.#released && this.#savedStreams.size > 0 && hasAgreed(this.#status, 'probe')
   }
 
   checkPeer(): void {
@@ -176,24 +181,24 @@ export class DurableConnection {
   #save(): void {
     if (this.#released) return
     const { agreement, calls, isMidMessage } = this.#connection
-    const kept: (Snapshot | Parking)[] = this.#newWatches.splice(0)
+    const kept: (Snapshot | Position)[] = this.#newWatches.splice(0)
     const ended: string[] = []
     for (const id of this.#moved) {
       const snapshot = calls.snapshot(id)
       if (snapshot) {
-        this.#parked.add(id)
+        this.#savedStreams.add(id)
         kept.push(snapshot)
-      } else if (this.#parked.delete(id)) ended.push(id)
+      } else if (this.#savedStreams.delete(id)) ended.push(id)
     }
     this.#moved.clear()
-    const busy = calls.size > this.#parked.size || isMidMessage
+    const busy = calls.size > this.#savedStreams.size || isMidMessage
     if (busy) this.#keepAwake()
     else this.#letSleep()
     const before = this.#status
     const isAgreed = agreement.joins === before.joins && agreement.extensions === before.extensions
     if (busy === before.busy && isAgreed && !kept.length && !ended.length) return
     this.#status = { ...agreement, busy }
-    this.#store.save(this.#ticket, this.#status, kept, ended)
+    this.#store.save(this.#admitted, this.#status, kept, ended)
     if (this.needsChecks) this.#shared.peerChecks.arm()
   }
 }

@@ -1,8 +1,8 @@
-import type { Schedule } from '../../../router/timers.ts'
-import type { TopicAddress } from '../../../state/core/definition.ts'
 import type { Listener } from '../../../state/core/delivery/listener.ts'
-import type { Entry } from '../../../state/core/log.ts'
-import { ask, type Link, linkBySocket, replaced, request, type Sink } from '../../../state/core/request.ts'
+import type { LogEntry } from '../../../state/core/log.ts'
+import type { Address, Listening, Sink } from '../../../state/core/platform.ts'
+import { ask, request } from '../../../state/core/request.ts'
+import { interruptionFor } from '../../../state/core/subscriptions/interruptions.ts'
 import { Pace } from '../../../state/core/subscriptions/pace.ts'
 
 /** The subscribers of one topic key in one socket object. */
@@ -15,17 +15,15 @@ interface Feed {
 /** Shares each topic key's deliveries among the subscribers in a socket object. */
 export class Feeds {
   readonly pace = new Pace()
-  readonly schedule: Schedule
   readonly #byAddress = new Map<string, Feed>()
   readonly #byToken = new Map<string, Feed>()
   readonly #env: unknown
 
-  constructor(env: unknown, schedule: Schedule) {
-    this.schedule = schedule
+  constructor(env: unknown) {
     this.#env = env
   }
 
-  async listen(address: TopicAddress, sink: Sink, self: Listener): Promise<Link> {
+  async listen(address: Address, sink: Sink, self: Listener): Promise<Listening> {
     const token = this.#byAddress.get(JSON.stringify(address))?.token ?? crypto.randomUUID()
     const close = this.rejoin(address, sink, token)
     try {
@@ -38,7 +36,7 @@ export class Feeds {
   }
 
   /** Takes up a feed that the topic already delivers to, as after hibernation. Returns how to leave it. */
-  rejoin(address: TopicAddress, sink: Sink, token: string): () => Promise<void> {
+  rejoin(address: Address, sink: Sink, token: string): () => Promise<void> {
     const name = JSON.stringify(address)
     const feed = this.#byToken.get(token) ?? { token, sinks: new Set() }
     this.#byAddress.set(name, feed)
@@ -59,28 +57,18 @@ export class Feeds {
     }
   }
 
-  deliver(token: string, entries: Entry[], head: number): boolean {
+  deliver(token: string, entries: LogEntry[], head: number): boolean {
     const feed = this.#byToken.get(token)
     for (const sink of feed?.sinks ?? []) sink.offer(entries, head)
     return !!feed
   }
 
-  seats(token: string): string[] {
-    return [...(this.#byToken.get(token)?.sinks ?? [])].flatMap(({ seat }) => seat ?? [])
+  streams(token: string): string[] {
+    return [...(this.#byToken.get(token)?.sinks ?? [])].flatMap(({ stream }) => stream ?? [])
   }
 
-  unseat(token: string, seat: string): void {
-    for (const sink of this.#byToken.get(token)?.sinks ?? []) if (sink.seat === seat) sink.fail(replaced())
+  endReplaced(token: string, stream: string): void {
+    for (const sink of this.#byToken.get(token)?.sinks ?? [])
+      if (sink.stream === stream) sink.fail(interruptionFor('replaced'))
   }
-}
-
-/** What a socket object gives its calls as `host`. */
-export interface Host {
-  feeds: Feeds
-  self: Listener
-}
-
-/** Listens to a key: by the feed of a socket object, or from a Worker by a socket. */
-export function link(env: unknown, address: TopicAddress, sink: Sink, host: Host | undefined): Promise<Link> {
-  return host ? host.feeds.listen(address, sink, host.self) : linkBySocket(env, address, sink)
 }

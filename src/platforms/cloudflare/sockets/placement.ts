@@ -1,8 +1,9 @@
 import type { Context } from 'hono'
 import { weighPlain } from '../../../state/core/plain.ts'
 import { waitUntil } from '../../../transports/lifetime.ts'
-import type { Choice, DurableOptions, Ticket } from '../../../transports/ws/durable.ts'
-import { namespaceOf, objectAt, SOCKET_CLASS } from '../binding.ts'
+import type { AdmittedSocket, Choice, DurableOptions } from '../../../transports/ws/durable.ts'
+import { namespaceOf, objectAt } from '../binding.ts'
+import { declared, socketClass } from '../set-up.ts'
 
 /** How `onOpen` closed a connection. A socket object answers the upgrade with this in place of a socket. */
 export interface Refusal {
@@ -11,9 +12,9 @@ export interface Refusal {
 }
 
 /** What the Worker asks of a socket object. */
-export interface SocketHost {
+export interface SocketObjectRequests {
   /** Announces an upgrade, which `fetch` then brings under the identity's id. Only RPC can carry any `ctx` whole. */
-  admit(ticket: Ticket): void | Promise<void>
+  admit(admitted: AdmittedSocket): void | Promise<void>
   fetch(request: Request): Promise<Response>
 }
 
@@ -32,11 +33,14 @@ function refuse({ code, reason }: Refusal): Response {
 const chosen = <T extends string>(option: T | Choice<T> | undefined, c: Context): ReturnType<Choice<T>> =>
   typeof option === 'function' ? option(c) : option
 
+/** In a `stateObject`, the name of every key's object has a slash, and none has this prefix. */
+const apartFromKeys = (name: string): string => (declared.stateObject && name.includes('/') ? `sockets@${name}` : name)
+
 /** Hands an admitted upgrade to a socket object. */
-export async function holdInObject(c: Context, ticket: Ticket, options: DurableOptions): Promise<Response> {
+export async function holdInObject(c: Context, admitted: AdmittedSocket, options: DurableOptions): Promise<Response> {
   const { binding, shards = 4, key } = options
-  const { identity } = ticket
-  const namespace = namespaceOf(c.env, binding, SOCKET_CLASS)
+  const { identity } = admitted
+  const namespace = namespaceOf(c.env, binding, socketClass)
   weighPlain(identity.ctx, 'ctx', unstorable)
   const colo = (c.req.raw.cf as { colo?: string } | undefined)?.colo ?? 'local'
   const jurisdiction = await chosen(options.jurisdiction, c)
@@ -46,9 +50,12 @@ export async function holdInObject(c: Context, ticket: Ticket, options: DurableO
   const name = key ? await key(c) : `${group}:${Math.floor(Math.random() * shards)}`
   if (typeof name !== 'string') throw new TypeError('durable.key must return a string')
 
-  const host = objectAt(namespace, name, { jurisdiction, locationHint }) as unknown as SocketHost
-  await host.admit(ticket)
-  const upgrade = host.fetch(new Request(`https://edgemux/${identity.id}`, { headers: { upgrade: 'websocket' } }))
+  const stub = objectAt(namespace, apartFromKeys(name), {
+    jurisdiction,
+    locationHint,
+  }) as unknown as SocketObjectRequests
+  await stub.admit(admitted)
+  const upgrade = stub.fetch(new Request(`https://edgemux/${identity.id}`, { headers: { upgrade: 'websocket' } }))
   // Cancelled by a client that leaves, it would leave the object with a socket that never closes.
   waitUntil(c, Promise.allSettled([upgrade]))
   const response = await upgrade

@@ -1,14 +1,15 @@
-import { namespaceOf, SOCKET_CLASS } from '../../../platforms/cloudflare/binding.ts'
-import { type Duty, NEVER } from '../alarm.ts'
+import { type AlarmJob, NEVER } from '../alarm.ts'
 import type { RequestDepth } from '../depth.ts'
-import { type Entry, endOf, type Log } from '../log.ts'
-import { type Listener, type Recipient, stubOf } from './listener.ts'
+import { endOf, type Log, type LogEntry } from '../log.ts'
+import type { ObjectRuntime } from '../platform.ts'
+import type { Kv } from '../store.ts'
+import type { Listener, Recipient } from './listener.ts'
 import { RecentEntries } from './recent-entries.ts'
 
 /** The entries after `cursor`, which most listeners are about to need. */
 export interface Page {
   cursor: number
-  entries: Entry[]
+  entries: LogEntry[]
 }
 
 interface Progress extends Listener {
@@ -26,6 +27,7 @@ interface Progress extends Listener {
 }
 
 const PREFIX = 'edgemux:listener:'
+const PAST_PREFIX = 'edgemux:listener;'
 const UNSETTLED = 'edgemux:unsettled'
 /**
  * When a wait that has grown is over. The first is not stored, which would cost every publish two rows: an instance that
@@ -39,7 +41,7 @@ const LAST_RETRY = 300_000
 const FIRST_REST = 100
 
 /** Brings a log's events to its socket objects: one request at a time to each, with whatever has gathered meanwhile. */
-export class FanOut implements Duty {
+export class FanOut implements AlarmJob {
   /** Hears when a listener may have got further, or has gone. */
   onProgress: (() => void) | undefined
   /**
@@ -55,11 +57,14 @@ export class FanOut implements Duty {
   /** How many listeners are being sent to. */
   #busy = 0
   readonly #recent: RecentEntries
-  readonly #kv: SyncKvStorage
+  readonly #runtime: ObjectRuntime
+  readonly #kv: Kv
   readonly #depth: RequestDepth
   readonly #log: Log
 
-  constructor(kv: SyncKvStorage, depth: RequestDepth, log: Log) {
+  constructor(runtime: ObjectRuntime, depth: RequestDepth, log: Log) {
+    const { kv } = runtime.storage
+    this.#runtime = runtime
     this.#kv = kv
     this.#depth = depth
     this.#log = log
@@ -77,11 +82,19 @@ export class FanOut implements Duty {
     return this.#listeners.size
   }
 
-  add(token: string, listener: Listener): void {
-    if (this.#listeners.has(token)) return
-    namespaceOf(this.#depth.env, listener.binding, SOCKET_CLASS)
+  /** Whether the object has no record but those of its listeners. */
+  get isAllThatIsStored(): boolean {
+    return [{ end: PREFIX }, { start: PAST_PREFIX }].every(
+      (range) => ![...this.#kv.list({ ...range, limit: 1 })].length,
+    )
+  }
+
+  /** Answers whether it is new. */
+  add(token: string, listener: Listener): boolean {
+    if (this.#listeners.has(token)) return false
     this.#kv.put(PREFIX + token, { version: VERSION, ...listener })
     this.#listeners.set(token, { ...listener, acknowledged: endOf(this.#log) })
+    return true
   }
 
   remove(token: string): void {
@@ -136,12 +149,12 @@ export class FanOut implements Duty {
    */
   async probe(): Promise<void> {
     if (this.#retryDelay) return
-    const { env, next } = this.#depth
+    const { next } = this.#depth
     const unheard = [...this.#listeners].filter(([, { acknowledged }]) => acknowledged === undefined)
     // One that cannot be reached may still listen, so it stays until the next probe.
     await Promise.allSettled(
       unheard.map(async ([token, listener]) => {
-        if (!(await stubOf(env, listener)?.deliver(token, [], 0, next))) this.remove(token)
+        if (!(await this.#runtime.reach(listener)?.deliver(token, [], 0, next))) this.remove(token)
       }),
     )
   }
@@ -203,9 +216,9 @@ export class FanOut implements Duty {
     const cursor = listener.acknowledged ?? page?.cursor ?? this.#target - 1
     const entries = cursor === page?.cursor ? page.entries : this.#recent.after(cursor)
     const sent = entries.at(-1)?.[0] ?? endOf(this.#log)
-    const { env, next } = this.#depth
+    const { next } = this.#depth
     if (!listener.kept) {
-      const stub = stubOf(env, listener)
+      const stub = this.#runtime.reach(listener)
       if (!stub) return this.remove(token)
       listener.kept = { stub, depth: next }
     }

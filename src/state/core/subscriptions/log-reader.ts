@@ -1,11 +1,10 @@
 import { RpcError } from '../../../messages/error.ts'
-import { type Host, link } from '../../../platforms/cloudflare/sockets/feeds.ts'
 import { ownTimer } from '../../../router/timers.ts'
-import { familyAt, type TopicAddress } from '../definition.ts'
-import { END, type Entry, type Extent, endOf, PAGE_EVENTS, PAGE_SIZE } from '../log.ts'
-import { ask, request } from '../request.ts'
-import { BEFORE_SNAPSHOT, type Read, type SnapshotParts } from '../snapshot.ts'
-import { type Parking, Reader } from './reader.ts'
+import { END, type Extent, endOf, type LogEntry, PAGE_EVENTS, PAGE_SIZE } from '../log.ts'
+import type { Address } from '../platform.ts'
+import { ask, listen, request } from '../request.ts'
+import { BEFORE_SNAPSHOT, type Read, type SnapshotParts, type TakeSnapshot } from '../snapshot.ts'
+import { type Position, Reader, type SocketObjectScope } from './reader.ts'
 
 const serves = ({ floor, head }: Extent, cursor: number): boolean => cursor >= floor && cursor <= head
 
@@ -17,33 +16,38 @@ export class LogReader extends Reader {
   /** The id of the last event read, or of the snapshot that is being read. */
   cursor = Number.NaN
   readonly #env: unknown
-  readonly #topic: TopicAddress
+  readonly #topic: Address
+  readonly #takeSnapshot: TakeSnapshot | undefined
   /** Set until the first event of a reader that starts some way back, and takes as much of that as is still stored. */
   #takesWhatIsLeft = false
-  /** Only a socket object has them. */
-  #feeds: Host['feeds'] | undefined
+  #socketObject: SocketObjectScope | undefined
   /** It comes before the page. */
   #snapshot: SnapshotParts | undefined
-  #page: Entry[] = []
+  #page: LogEntry[] = []
   #pageSize = 0
-  #unlink: (() => unknown) | undefined
+  #stopListening: (() => unknown) | undefined
 
-  constructor(env: unknown, topic: TopicAddress) {
+  constructor(env: unknown, topic: Address, takeSnapshot: TakeSnapshot | undefined) {
     super()
+    this.#takeSnapshot = takeSnapshot
     this.#env = env
     this.#topic = topic
   }
 
   /** Starts after `lastEventId`, or else with a snapshot, or else `last` events before the log's end. Resolves with that place. */
-  async open(lastEventId: string | undefined, last: number | undefined, host: Host | undefined): Promise<string> {
-    const { extent, close, token } = await link(this.#env, this.#topic, this, host)
-    this.#unlink = close
-    this.#feeds = host?.feeds
+  async open(
+    lastEventId: string | undefined,
+    last: number | undefined,
+    socketObject: SocketObjectScope | undefined,
+  ): Promise<string> {
+    const { extent, close, token } = await listen(this.#env, this.#topic, this, socketObject)
+    this.#stopListening = close
+    this.#socketObject = socketObject
     this.head = Math.max(this.head, endOf(extent))
     if (lastEventId !== undefined) this.cursor = Number(/^\d{1,15}$/.exec(lastEventId)?.[0])
-    else if (!familyAt(this.#topic)?.snapshot) this.cursor = Math.max(extent.floor, extent.head - (last ?? 0))
+    else if (!this.#takeSnapshot) this.cursor = Math.max(extent.floor, extent.head - (last ?? 0))
     this.#takesWhatIsLeft = lastEventId === undefined && this.cursor < extent.head
-    if (token) this.parking = { topic: this.#topic, token, head: this.head }
+    if (token) this.position = { topic: this.#topic, token, head: this.head }
     try {
       if (serves(extent, this.cursor)) return `${this.cursor}`
       await this.#startOver(extent)
@@ -56,15 +60,15 @@ export class LogReader extends Reader {
     }
   }
 
-  restore(parking: Parking, cursor: number, feeds: Host['feeds']): void {
+  restore(position: Position, cursor: number, socketObject: SocketObjectScope): void {
     this.cursor = cursor
-    this.#feeds = feeds
-    this.parking = parking
-    this.head = parking.head
-    this.#unlink = feeds.rejoin(this.#topic, this, parking.token)
+    this.#socketObject = socketObject
+    this.position = position
+    this.head = position.head
+    this.#stopListening = socketObject.rejoin(this.#topic, this, position.token)
   }
 
-  protected keep(entries: Entry[]): void {
+  protected keep(entries: LogEntry[]): void {
     for (const entry of entries) {
       if (this.#page.length >= PAGE_EVENTS || this.#pageSize >= PAGE_SIZE) break
       if (entry[0] !== this.cursor + this.#page.length + 1) continue
@@ -74,7 +78,7 @@ export class LogReader extends Reader {
   }
 
   async next(): Promise<Read | undefined> {
-    const pace = this.#feeds?.pace
+    const pace = this.#socketObject?.pace
     while (!this.end) {
       if (pace?.isSpent) {
         await pace.nextTurn()
@@ -85,7 +89,7 @@ export class LogReader extends Reader {
       else if (read) {
         pace?.spend(read[1].length)
         return read
-      } else if (!(this.cursor >= this.head) || this.parking?.unsure) await this.#catchUp()
+      } else if (!(this.cursor >= this.head) || this.position?.unsure) await this.#catchUp()
       else await this.news()
     }
     if (this.end === 'closed') return undefined
@@ -99,7 +103,7 @@ export class LogReader extends Reader {
     return part
   }
 
-  #nextEntry(): Entry | undefined {
+  #nextEntry(): LogEntry | undefined {
     const entry = this.#page.shift()
     if (!entry) return undefined
     this.#pageSize -= entry[1].length
@@ -119,30 +123,29 @@ export class LogReader extends Reader {
     if (this.#takesWhatIsLeft && !this.#page.length) this.cursor = Math.max(this.cursor, page.floor)
     if (serves(page, this.cursor)) this.offer(page.entries, endOf(page))
     else await this.#startOver(page)
-    if (this.parking) this.parking.unsure = false
+    if (this.position) this.position.unsure = false
   }
 
   /** For a cursor that the log cannot serve. */
   async #startOver({ floor }: Extent): Promise<void> {
-    const snapshot = familyAt(this.#topic)?.snapshot
-    if (!snapshot) {
+    if (!this.#takeSnapshot) {
       const isPast = this.cursor < floor
       if (isPast) throw new RpcError(410, `The events after ${this.cursor} are past the topic's retention`)
       throw new RpcError(410, 'The last event id is not one of this topic')
     }
-    const parts = await snapshot(this.#env, this.#topic, this.#feeds?.schedule ?? ownTimer)
+    const parts = await this.#takeSnapshot(this.#env, this.#topic, this.#socketObject?.schedule ?? ownTimer)
     if (this.end) return void parts.release()
     this.#snapshot = parts
     this.#moveTo(parts.head)
   }
 
   async close(): Promise<void> {
-    const unlink = this.#unlink
-    this.#unlink = undefined
+    const stopListening = this.#stopListening
+    this.#stopListening = undefined
     this.markClosed()
     this.#page = []
     this.#snapshot?.release()
     this.#snapshot = undefined
-    await unlink?.()
+    await stopListening?.()
   }
 }

@@ -18,7 +18,7 @@ export class Pace {
   }
 
   nextTurn(): Promise<void> {
-    this.#nextTurn ??= scheduler.wait(0).then(() => {
+    this.#nextTurn ??= new Promise((resolve) => setTimeout(resolve, 0)).then(() => {
       this.#given = 0
       this.#nextTurn = undefined
     })

@@ -1,11 +1,11 @@
-import { env as workerEnv } from 'cloudflare:workers'
-import type { Host } from '../../../platforms/cloudflare/sockets/feeds.ts'
 import { attachId, type ParsedEvent, SharedEvent, type WithId } from '../../../router/events.ts'
 import { currentPuller, OPEN, type Opened, type Puller, type Resumable } from '../../../router/source.ts'
-import type { Family, TopicAddress } from '../definition.ts'
+import type { Definition } from '../definition.ts'
+import type { Address } from '../platform.ts'
+import { currentPlatform } from '../registry.ts'
 import type { Read } from '../snapshot.ts'
 import { LogReader } from './log-reader.ts'
-import type { Reader } from './reader.ts'
+import type { Reader, SocketObjectScope } from './reader.ts'
 
 /** The options of a subscription, such as where it starts. */
 export interface SubscribeOptions {
@@ -15,6 +15,8 @@ export interface SubscribeOptions {
   last?: number | undefined
   /** Ends the iteration. Pass the call's own where a generator reads the subscription after an `await`. */
   signal?: AbortSignal | undefined
+  /** Default: that of the call that reads it. Code outside any call passes it, except on Cloudflare. */
+  env?: unknown
 }
 
 /**
@@ -35,9 +37,9 @@ const DROPPED = Symbol()
 const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined }
 
 export interface Source extends SubscribeOptions {
-  topic: TopicAddress
+  topic: Address
   parse(body: string): unknown
-  readerOf(env: unknown, topic: TopicAddress): Reader
+  readerOf(env: unknown, topic: Address): Reader
   /** The filters and maps, in order. Each may return `DROPPED`. */
   steps: ((event: unknown) => unknown)[]
 }
@@ -90,21 +92,23 @@ export function eventsOf(
 }
 
 export function subscribe(
-  family: Family,
+  definition: Definition,
   key: string,
   options: SubscribeOptions = {},
-  readerOf: Source['readerOf'] = (env, topic) => new LogReader(env, topic),
+  readerOf: Source['readerOf'] = (env, topic) => new LogReader(env, topic, definition.snapshot),
 ): Subscription<unknown> {
   const { last = 0 } = options
   if (typeof last !== 'number' || !(last >= 0) || last % 1 > 0) throw new TypeError('last is a whole number, 0 or more')
   return new TopicSubscription({
     ...options,
-    topic: family.addressOf(key),
-    parse: family.parse,
+    topic: definition.addressOf(key),
+    parse: definition.parse,
     readerOf,
     steps: [],
   }) as never
 }
+
+const envOf = (source: Source, ofStream: unknown): unknown => source.env ?? ofStream ?? currentPlatform().currentEnv()
 
 class TopicSubscription implements Resumable {
   lastEventId: string | undefined
@@ -125,17 +129,21 @@ class TopicSubscription implements Resumable {
 
   async [OPEN]({ lastEventId, env, host }: Puller): Promise<Opened> {
     const source = this.#source
-    const reader = source.readerOf(env ?? workerEnv, source.topic)
+    const reader = source.readerOf(envOf(source, env), source.topic)
     // A resuming client is further on than the place at which the handler first started it.
-    const cursor = await reader.open(lastEventId ?? source.lastEventId, source.last, host as Host | undefined)
-    const address = source.steps.length ? undefined : reader.parking
+    const cursor = await reader.open(
+      lastEventId ?? source.lastEventId,
+      source.last,
+      host as SocketObjectScope | undefined,
+    )
+    const address = source.steps.length ? undefined : reader.position
     return { cursor, events: eventsOf(reader, source), address }
   }
 
   [Symbol.asyncIterator](): AsyncIterator<unknown> {
     const puller = currentPuller()
-    const reader = this.#source.readerOf(puller?.env ?? workerEnv, this.#source.topic)
-    const opened = reader.open(this.lastEventId, this.#source.last, puller?.host as Host | undefined)
+    const reader = this.#source.readerOf(envOf(this.#source, puller?.env), this.#source.topic)
+    const opened = reader.open(this.lastEventId, this.#source.last, puller?.host as SocketObjectScope | undefined)
     // A handler that hands the call's `lastEventId` to its subscription resumes from the topic's ids.
     const leads = 'lastEventId' in this.#source && !this.lastEventId && !puller?.lastEventId
     puller?.startAfter(opened.then((cursor) => (leads ? cursor : undefined)))

@@ -1,5 +1,5 @@
 import type { Schedule } from '../../../router/timers.ts'
-import { BEFORE_SNAPSHOT, type Picture, type Read, type SnapshotParts } from '../../core/snapshot.ts'
+import { BEFORE_SNAPSHOT, type LogSnapshot, type Read, type SnapshotParts } from '../../core/snapshot.ts'
 import { weightOf } from './weight.ts'
 
 /** A subscriber that takes no part for between one and two times this many milliseconds loses its snapshot. */
@@ -11,13 +11,13 @@ export class SharedSnapshot {
   readonly parts: Read[]
   readonly weight: number
 
-  constructor({ parts, head }: Picture) {
+  constructor({ parts, head }: LogSnapshot) {
     this.head = head
     this.parts = parts.map((body, at) => [at < parts.length - 1 ? BEFORE_SNAPSHOT : head, body])
     this.weight = weightOf(parts)
   }
 
-  equals({ parts, head }: Picture): boolean {
+  equals({ parts, head }: LogSnapshot): boolean {
     return (
       head === this.head && parts.length === this.parts.length && this.parts.every(([, body], at) => body === parts[at])
     )

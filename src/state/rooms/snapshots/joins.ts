@@ -2,8 +2,7 @@
 
 import { isOutOfSubrequests } from '../../../router/subrequests.ts'
 import type { Schedule } from '../../../router/timers.ts'
-import type { TopicAddress } from '../../core/definition.ts'
-import type { Picture } from '../../core/snapshot.ts'
+import type { LogSnapshot } from '../../core/snapshot.ts'
 import { HeldSnapshot, heldOf, SharedSnapshot } from './held.ts'
 
 /** For each this much of a room's snapshots that is still being sent, beyond the first two, a round waits a second. */
@@ -33,7 +32,7 @@ function pauseFor(room: string): number {
   return 1000 * Math.min(LONGEST_PAUSE, Math.max(0, Math.floor(weight / WEIGHT_A_SECOND) - 2))
 }
 
-async function lead(room: string, ask: () => Promise<Picture>, schedule: Schedule): Promise<SharedSnapshot> {
+async function lead(room: string, ask: () => Promise<LogSnapshot>, schedule: Schedule): Promise<SharedSnapshot> {
   const pause = pauseFor(room)
   const { promise: answer, resolve } = Promise.withResolvers<Awaited<Round['answer']>>()
   const round: Round = { hasAsked: false, deadline: Date.now() + pause + OVERDUE, answer }
@@ -42,8 +41,8 @@ async function lead(room: string, ask: () => Promise<Picture>, schedule: Schedul
     // Also without a pause, the subscribers that one delivery has woken get in.
     await (pause ? new Promise<void>((resume) => schedule(resume, pause)) : 0)
     round.hasAsked = true
-    const picture = await ask()
-    const snapshot = heldOf(room).find((held) => held.equals(picture)) ?? new SharedSnapshot(picture)
+    const taken = await ask()
+    const snapshot = heldOf(room).find((held) => held.equals(taken)) ?? new SharedSnapshot(taken)
     resolve({ snapshot })
     return snapshot
   } catch (error) {
@@ -68,7 +67,7 @@ async function follow(round: Round, schedule: Schedule): Promise<Awaited<Round['
   }
 }
 
-async function share(room: string, ask: () => Promise<Picture>, schedule: Schedule): Promise<SharedSnapshot> {
+async function share(room: string, ask: () => Promise<LogSnapshot>, schedule: Schedule): Promise<SharedSnapshot> {
   const earlier = roundOf(room)
   if (earlier?.hasAsked) await follow(earlier, schedule).then(() => {})
   for (let round = roundOf(room); round; round = roundOf(room)) {
@@ -82,10 +81,9 @@ async function share(room: string, ask: () => Promise<Picture>, schedule: Schedu
 
 /** A snapshot that was asked for after this call, by `ask` or by another subscriber's. */
 export async function joinRoom(
-  address: TopicAddress,
-  ask: () => Promise<Picture>,
+  room: string,
+  ask: () => Promise<LogSnapshot>,
   schedule: Schedule,
 ): Promise<HeldSnapshot> {
-  const room = JSON.stringify(address)
   return new HeldSnapshot(room, await share(room, ask, schedule), schedule)
 }

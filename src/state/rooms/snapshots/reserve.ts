@@ -1,4 +1,5 @@
 import type { Log, Reserve } from '../../core/log.ts'
+import type { Kv } from '../../core/store.ts'
 import { EVENT_WEIGHT } from './weight.ts'
 
 const KEY = 'edgemux:reserve'
@@ -19,13 +20,13 @@ interface Stored {
  * snapshot before that many have come, and for any other a new snapshot is the shorter way.
  */
 export class SnapshotReserve implements Reserve {
-  readonly #kv: SyncKvStorage
+  readonly #kv: Kv
   readonly #log: Log
   #stored: Stored | undefined
   /** The weights of the events after `floor`, as far as they have been read, and their sum. */
   #kept = { floor: -1, weights: [] as number[], sum: 0 }
 
-  constructor(kv: SyncKvStorage, log: Log) {
+  constructor(kv: Kv, log: Log) {
     const stored = kv.get<Stored>(KEY)
     this.#kv = kv
     this.#log = log

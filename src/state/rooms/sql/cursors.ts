@@ -1,5 +1,7 @@
-type Row = Record<string, SqlStorageValue>
-export type Cursor = SqlStorageCursor<Row>
+import type { SqlCursor, SqlValue } from '../../core/store.ts'
+
+type Row = Record<string, SqlValue>
+export type Cursor = SqlCursor<Row>
 
 /** Ends a query without reading the rest of it. The runtime has no method for that, but `one` does it as it refuses. */
 export function close(cursor: Cursor): void {
@@ -15,7 +17,7 @@ export class FinishedCursor {
   readonly columnNames: string[]
   readonly rowsRead: number
   readonly rowsWritten: number
-  readonly #rows: IteratorObject<SqlStorageValue[], undefined>
+  readonly #rows: IteratorObject<SqlValue[], undefined>
 
   constructor(cursor: Cursor) {
     this.columnNames = cursor.columnNames
@@ -24,8 +26,8 @@ export class FinishedCursor {
     this.rowsWritten = cursor.rowsWritten
   }
 
-  #named(values: SqlStorageValue[]): Row {
-    return Object.fromEntries(this.columnNames.map((name, at) => [name, values[at] as SqlStorageValue]))
+  #named(values: SqlValue[]): Row {
+    return Object.fromEntries(this.columnNames.map((name, at) => [name, values[at] as SqlValue]))
   }
 
   next(): IteratorResult<Row, undefined> {
@@ -43,7 +45,7 @@ export class FinishedCursor {
     throw new Error(`Expected exactly one result from SQL query, but got ${rows.length ? 'multiple' : 'no'} results.`)
   }
 
-  raw(): Iterable<SqlStorageValue[]> {
+  raw(): Iterable<SqlValue[]> {
     return this.#rows
   }
 

@@ -1,5 +1,7 @@
+import type { ObjectRuntime } from '../../core/platform.ts'
+import type { Sql } from '../../core/store.ts'
 import { type Cursor, close, FinishedCursor } from './cursors.ts'
-import { checkReferences, hasCountedBreak } from './foreign-keys.ts'
+import { checkReferences } from './foreign-keys.ts'
 import { hideOwnTables, protectOwnTables } from './own-tables.ts'
 import { mentions, pragmaOf, type Statement, says, split, withoutRollback } from './statements.ts'
 
@@ -22,7 +24,8 @@ export type Supervisor = (statement: Statement, run: () => Cursor) => Cursor
 export class GuardedSql {
   /** Set while a migration runs. */
   supervisor: Supervisor | undefined
-  readonly #sql: SqlStorage
+  readonly #runtime: ObjectRuntime
+  readonly #sql: Sql
   readonly #onWrite: () => void
   /** Whether any table may have a key that is checked only at the commit. */
   #hasDeferredKeys: boolean
@@ -31,8 +34,9 @@ export class GuardedSql {
   #cursors: Cursor[] = []
   readonly #switched = new Set<string>()
 
-  constructor(sql: SqlStorage, hasDeferredKeys: boolean, onWrite: () => void) {
-    this.#sql = sql
+  constructor(runtime: ObjectRuntime, hasDeferredKeys: boolean, onWrite: () => void) {
+    this.#runtime = runtime
+    this.#sql = runtime.storage.sql
     this.#hasDeferredKeys = hasDeferredKeys
     this.#onWrite = onWrite
   }
@@ -89,7 +93,7 @@ export class GuardedSql {
   /** Throws if the commit would fail for what has been written. */
   check(): void {
     const defers = this.#hasDeferredKeys || this.#switched.has('defer_foreign_keys')
-    if (!defers || !this.#hasWritten || !hasCountedBreak(this.#sql)) return
+    if (!defers || !this.#hasWritten || !this.#runtime.mayHaveBrokenKeys()) return
     checkReferences(this.#sql)
     // SQLite still counts the rows of a dropped table when another has taken its place. This clears the count.
     this.#sql.exec('PRAGMA defer_foreign_keys = OFF')

@@ -1,7 +1,5 @@
+import { OWN_TABLE } from '../../core/store.ts'
 import { nameAt, pragmaOf, type Statement, says } from './statements.ts'
-
-/** Our tables start with this. */
-export const OWN_TABLE = '_edgemux_'
 
 /** The condition that a column names no table of ours or of the runtime's. */
 export const isNotOwn = (column: string): string => `${column} NOT GLOB '${OWN_TABLE}*' AND ${column} NOT GLOB '_cf_*'`

@@ -1,3 +1,4 @@
+import type { Sql } from '../../core/store.ts'
 import type { Cursor } from './cursors.ts'
 import { columnsOf, copySequence, schemaOf } from './schema.ts'
 import { fold, quote, type Statement, says } from './statements.ts'
@@ -9,7 +10,7 @@ const COLUMNS = '"[^"]+"(?:, "[^"]+")*'
 const COPY = new RegExp(`^INSERT INTO \`${NEW}([^\`]+)\`\\((${COLUMNS})\\) SELECT \\2 FROM \`\\1\`$`)
 
 /** Runs a statement that is such a step, and answers nothing for any other. */
-export function runRebuildStep(sql: SqlStorage, { text, tokens }: Statement, run: () => Cursor): Cursor | undefined {
+export function runRebuildStep(sql: Sql, { text, tokens }: Statement, run: () => Cursor): Cursor | undefined {
   const [, table, list] = COPY.exec(text) ?? []
   if (table && list) return copy(sql, table, fold(list).slice(1, -1).split('", "'))
   const isRenaming = says(tokens, 0, 'ALTER', 'TABLE') && says(tokens, 3, 'RENAME', 'TO')
@@ -20,7 +21,7 @@ export function runRebuildStep(sql: SqlStorage, { text, tokens }: Statement, run
  * The copy lists every column of the new table. SQLite refuses those that are generated, and reads the name of one that
  * the old table lacks as a string, which it would store in every row.
  */
-function copy(sql: SqlStorage, table: string, listed: string[]): Cursor {
+function copy(sql: Sql, table: string, listed: string[]): Cursor {
   const before = columnsOf(sql, table)
   const after = columnsOf(sql, NEW + table)
   const stored = listed.filter((name) => !after.some((column) => column.name === name && column.isGenerated))
@@ -43,7 +44,7 @@ function copy(sql: SqlStorage, table: string, listed: string[]): Cursor {
 }
 
 /** SQLite renames no table while a view or a trigger names one that is missing, as the old table now is. */
-function rename(sql: SqlStorage, run: () => Cursor): Cursor {
+function rename(sql: Sql, run: () => Cursor): Cursor {
   const dependents = schemaOf(sql).filter(
     ({ type, sql: text }) => (type === 'view' || type === 'trigger') && !text.includes(NEW),
   )

@@ -1,3 +1,4 @@
+import type { Sql } from '../../core/store.ts'
 import { isNotOwn } from './own-tables.ts'
 import { fold, quote } from './statements.ts'
 
@@ -12,18 +13,18 @@ export type SchemaEntry = {
 }
 
 /** All that a room's code has created, in that order. */
-export function schemaOf(sql: SqlStorage): SchemaEntry[] {
+export function schemaOf(sql: Sql): SchemaEntry[] {
   const query = `SELECT type, name, tbl_name AS owner, sql FROM sqlite_master
     WHERE sql NOT NULL AND name NOT GLOB 'sqlite_*' AND ${isNotOwn('tbl_name')} ORDER BY rowid`
   return sql.exec<SchemaEntry>(query).toArray()
 }
 
-export function columnsOf(sql: SqlStorage, table: string): { name: string; isGenerated: boolean }[] {
+export function columnsOf(sql: Sql, table: string): { name: string; isGenerated: boolean }[] {
   const columns = sql.exec<{ name: string; hidden: number }>(`PRAGMA table_xinfo(${quote(table)})`).toArray()
   return columns.map(({ name, hidden }) => ({ name: fold(name), isGenerated: hidden > 0 }))
 }
 
 /** Has the `AUTOINCREMENT` of the table `to` go on from where that of `from` stands, so that no id is given twice. */
-export function copySequence(sql: SqlStorage, from: string, to: string): void {
+export function copySequence(sql: Sql, from: string, to: string): void {
   sql.exec('INSERT INTO sqlite_sequence SELECT ?, seq FROM sqlite_sequence WHERE name = ? COLLATE NOCASE', to, from)
 }
