@@ -23,7 +23,7 @@ test("the README's client calls the README's Worker", async () => {
 
 test('the rate limit counts the calls inside a socket', async () => {
   const ratelimits = { CALLS: { namespace_id: '1001', simple: { limit: 2, period: 60 } } }
-  const origin = await serve(join(writeExamples('docs/reference/limits.md'), 'limited.ts'), { ratelimits })
+  const origin = await serve(join(writeExamples('docs/recipes/rate-limiting.md'), 'limited.ts'), { ratelimits })
   const client = createClient({ baseUrl: `${origin}/rpc` })
   onTestFinished(client.$close)
   // Five, since the minute may turn once among them.
