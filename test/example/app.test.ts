@@ -32,7 +32,7 @@ function clientOf(name) {
 
 async function signIn(room, name, transport, origin = example.origin) {
   const page = await openPage(`${origin}/?room=${room}`)
-  await statusOf(page).toEqual(['Socket open'])
+  await statusOf(page).toEqual(['Connection open'])
   await page.getByLabel(transport).check()
   await page.getByLabel('Name').fill(name)
   await page.getByRole('button', { name: 'Sign in' }).click()
@@ -47,15 +47,15 @@ async function pin(page, text) {
 }
 
 describe.each([
-  ['WebSocket', { overSocket: true, online: 'Socket open', offline: 'Socket reconnecting' }],
-  ['HTTP + SSE', { overSocket: false, online: 'Socket idle', offline: 'Socket idle' }],
-])('over %s', (transport, { overSocket, online, offline }) => {
+  ['WebSocket', { overSocket: true }],
+  ['HTTP + SSE', { overSocket: false }],
+])('over %s', (transport, { overSocket }) => {
   test('a user pins a note and takes it down', async () => {
     const page = await signIn(crypto.randomUUID(), 'Zoë', transport)
     await pin(page, '<b>Hello</b>')
     await notesOn(page).toEqual(['<b>Hello</b>'])
     await textsOf(page, '#notes b').toEqual(['Zoë'])
-    await statusOf(page).toEqual([online])
+    await statusOf(page).toEqual(['Connection open'])
     expect(page.seen.frames.join().includes('board.addNote')).toBe(overSocket)
     expect(page.seen.requests.join().includes('/rpc/board/add-note')).toBe(!overSocket)
 
@@ -75,7 +75,7 @@ describe.each([
 
     relay.refusing = true
     relay.cut()
-    await statusOf(grace).toEqual([offline])
+    await statusOf(grace).toEqual(['Connection reconnecting'])
     await ada.getByRole('button', { name: 'Remove' }).click()
     await pin(ada, 'three')
     await pin(ada, 'four')
@@ -86,7 +86,7 @@ describe.each([
 
     relay.refusing = false
     await notesOn(grace).toEqual(['four', 'three', 'two'])
-    await statusOf(grace).toEqual([online])
+    await statusOf(grace).toEqual(['Connection open'])
     await pin(grace, 'five')
     for (const page of [ada, grace]) await notesOn(page).toEqual(['five', 'four', 'three', 'two'])
   })

@@ -21,8 +21,8 @@ function connect(): Client<typeof router> {
     transport,
     headers: () => ({ authorization: user && `Bearer ${user.token}` }),
   })
-  view.showStatus(client.$status)
-  client.$onStatus(view.showStatus)
+  view.showStatus(client.$connection)
+  client.$onConnection(view.showStatus)
   return client
 }
 

@@ -56,7 +56,7 @@ export function showError(error: Error): void {
 
 export function showStatus(status: Status): void {
   element('#status').dataset.status = status
-  element('#status').textContent = `Socket ${status}`
+  element('#status').textContent = `Connection ${status}`
 }
 
 export function showUser(name: string): void {
