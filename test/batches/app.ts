@@ -73,7 +73,7 @@ export default new Hono()
   .use('/guarded/*', async (c) => c.text('Who are you?', 401))
   .use('/wrapped/*', async (c, next) => {
     await next()
-    c.res = Response.json({ data: await c.res.text() })
+    c.res = Response.json({ notice: 'A long preamble. '.repeat(20), data: await c.res.text() })
     c.header('content-type', 'application/json')
   })
   .route('/rpc', httpAdapter(router, { context }))

@@ -6,7 +6,7 @@ import type { Exchange } from '../../messages/message.ts'
 import { afterTurn, MAX_WRITE_LENGTH } from '../../messages/outbox.ts'
 import { unsendable } from '../../messages/replies.ts'
 import { Batch, type BatchOwner, type Member } from './client-batch.ts'
-import { BATCH_TYPE } from './wire.ts'
+import { BATCH_PATH } from './wire.ts'
 
 /** Whether a request is a POST of JSON for one reply, and too short to hold up others. */
 function isPlain({
@@ -117,8 +117,8 @@ export const batches = (): ClientFeature => ({
   '~hooks': () => ({
     dispatcher: (single, transport) => (transport === 'http' ? new Batcher(single) : single),
     http: {
-      read: (raw, headers) =>
-        headers['content-type']?.startsWith(BATCH_TYPE) ? { type: 'SUCCESS', headers, raw } : undefined,
+      read: (raw, headers, request) =>
+        request.path === BATCH_PATH && raw.status < 400 ? { type: 'SUCCESS', headers, raw } : undefined,
     },
   }),
 })

@@ -64,29 +64,37 @@ export class Batch implements Receiver {
   }
 
   message(reply: Message): void {
-    // Not from the response itself, whose `headers.get` throws in a SvelteKit loader.
-    if (reply.raw && reply.headers?.['content-type']?.startsWith(BATCH_TYPE)) return void this.#read(reply.raw)
-    const error =
-      reply.type === 'FAILURE' ? readFailure(reply) : noAnswer('malformed', `Not a batch: ${reply.body?.slice(0, 200)}`)
-    this.error(error)
+    if (reply.type === 'FAILURE') this.error(readFailure(reply))
+    else void this.#read(reply)
   }
 
   /** Takes a failure of the request as a whole. */
   error(error: unknown): void {
-    const members = [...this.#members.values()]
-    this.#members.clear()
-    const { code, reason, message, data } = error as RpcError<number, { maxCalls?: number } | undefined>
-    // A page that is served for every address says as much as a 404. Replies in another wrapping mean that calls ran.
-    const isUnmounted = [404, 405, 415].includes(code) || (reason === 'malformed' && !message.includes(PROTOCOL))
-    if (isUnmounted) this.#owner.refused(members, 0)
-    else if (code === 413) this.#owner.refused(members, data?.maxCalls)
-    else for (const { receiver } of members) receiver.error(error)
+    const { code, data } = error as RpcError<number, { maxCalls?: number } | undefined>
+    if ([404, 405, 415].includes(code)) this.#owner.refused(this.#takeAll(), 0)
+    else if (code === 413) this.#owner.refused(this.#takeAll(), data?.maxCalls)
+    else for (const { receiver } of this.#takeAll()) receiver.error(error)
   }
 
-  async #read(response: Response): Promise<void> {
+  #takeAll(): Member[] {
+    const members = [...this.#members.values()]
+    this.#members.clear()
+    return members
+  }
+
+  /** A page that is served for every address says as much as a 404. Replies in another wrapping mean that calls ran. */
+  #readOther(body = ''): void {
+    if (body.includes(PROTOCOL)) this.error(noAnswer('malformed', `Not a batch: ${body.slice(0, 200)}`))
+    else this.#owner.refused(this.#takeAll(), 0)
+  }
+
+  async #read({ raw: response, headers }: Message): Promise<void> {
     const split = createReplySplitter((text) => this.#deliver(parseMessage(text)))
     let cause: unknown
     try {
+      // Not from the response itself, whose `headers.get` throws in a SvelteKit loader.
+      if (!response || !headers?.['content-type']?.startsWith(BATCH_TYPE))
+        return this.#readOther(await response?.text())
       const chunks = response.body?.getReader()
       const decoder = new TextDecoder()
       // React Native's responses have no stream.
