@@ -24,6 +24,8 @@ export interface ClientRequest extends Message {
   patient: boolean
   /** The extension without which a socket cannot carry it. */
   '~needs'?: string
+  /** Whether its call is made again if it fails for want of a connection. */
+  '~retries'?: boolean
 }
 
 /** Where a dispatcher delivers the replies to one request. */

@@ -122,6 +122,30 @@ test('$connection is open on a stream that fell back, and tells of a call that r
   await expect.poll(() => client.$connection).toBe('idle')
 })
 
+test.for([[{}], [{ transport: 'ws' }]])(
+  'a call that waits for room on a socket does not overtake one that is retried (%o)',
+  async ([own]) => {
+    const edit = rpc.procedure({
+      params: z.number(),
+      handler: ({ params }) => ran.push(params) > 1 || new Promise(() => {}),
+    })
+    const narrow = await startNode(createRouter({ edit }, { limits: { maxInFlight: 1 } }))
+    onTestFinished(narrow.stop)
+    const onFallback = vi.fn()
+    const { relay, client } = await connect({ transport: 'ws', retry: 1000, onFallback })
+    relay.target = narrow.origin
+    // After its first failure the call waits for longer than the socket does.
+    const random = vi.spyOn(Math, 'random').mockReturnValue(0).mockReturnValueOnce(0.99)
+    onTestFinished(() => random.mockRestore())
+    const calls = range(3).map((n) => client.edit(n, own))
+    await expect.poll(() => ran).toEqual([0])
+    relay.cut()
+    await Promise.all(calls)
+    expect(ran).toEqual([0, 0, 1, 2])
+    expect(onFallback).not.toHaveBeenCalled()
+  },
+)
+
 describe('the calls that wait', () => {
   test('go on past one that is aborted, and past one that outlasts orderTimeout', async () => {
     const [{ relay, client, failures }, controller] = [

@@ -15,6 +15,7 @@ import { type EventSink, Request, type RequestOwner, type Settlers } from './req
 interface Route {
   transport: string
   patient: boolean
+  retries: boolean
   sink: EventSink | undefined
   /** Hears that the server has started a stream or taken a two-way call. */
   onStart: (() => void) | undefined
@@ -167,6 +168,7 @@ export class Attempt implements RequestOwner {
       patient: this.#route.patient,
     }
     if (files) request.files = files
+    if (this.#route.retries) request['~retries'] = true
     if (this.#plan.fetch) request.fetch = this.#plan.fetch
     for (const hooks of this.hooks) hooks.request?.(request, this.#plan, this.#route.transport)
     return request

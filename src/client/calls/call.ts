@@ -182,7 +182,9 @@ export class Call implements Running, Waiter {
     const patient = !this.#mayFallBack || this.#stream?.facts.state === 'reopening'
     const sink = this.#stream
     const onStart = sink && (() => this.#started())
-    const attempt = new Attempt(this.#session, this.#plan, { transport: this.#transport, patient, sink, onStart })
+    const retries = !sink && this.#counts.failures < this.#retries
+    const route = { transport: this.#transport, patient, retries, sink, onStart }
+    const attempt = new Attempt(this.#session, this.#plan, route)
     this.#enter({ name: 'trying', attempt })
     return attempt
   }

@@ -67,9 +67,11 @@ export const isOutage = (error: RpcError, isReply: boolean): boolean =>
 export function nextStep(failure: Failure, situation: Situation): Step {
   const { error, offered } = failure
   const { stream, failures, setbacks } = situation
+  // It waited for room on a socket that was open, so the next may open too.
+  const wasQueued = (error.data as { wasQueued?: boolean } | undefined)?.wasQueued
   // After either of these two, nothing has run.
   if (offered && situation.mayReroute) return { kind: 'reroute', transport: offered }
-  if (error.reason === 'unreachable' && situation.transport === 'ws' && situation.mayFallBack) {
+  if (error.reason === 'unreachable' && situation.transport === 'ws' && situation.mayFallBack && !wasQueued) {
     return { kind: 'fall back' }
   }
   if (stream && isInterruption(failure, stream)) return resume(failure, situation, stream)

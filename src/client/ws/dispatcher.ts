@@ -1,4 +1,4 @@
-import { RpcError } from '../../messages/error.ts'
+import { noAnswer, RpcError } from '../../messages/error.ts'
 import { checkHeader } from '../../messages/headers.ts'
 import type { Exchange } from '../../messages/message.ts'
 import type { ClientRequest, Dispatcher, Receiver } from '../dispatcher.ts'
@@ -124,10 +124,13 @@ class WsDispatcher implements Dispatcher, LinkOwner {
     const state = this.#state
     if (!('link' in state) || state.link !== link) return
     this.#backOff(state)
-    // What queued for a socket that was open has not been sent, and can wait for the next.
     if (state.name === 'connecting') {
       this.#outage = Object.assign(error, { reason: 'unreachable' as const })
       for (const { receiver } of [...this.#queue]) receiver.error(error)
+    } else {
+      // What has not been sent can wait for the next socket. A call with `retry` would then overtake those that were cut off.
+      const unsent = Object.assign(noAnswer('unreachable', error.message, error), { data: { wasQueued: true } })
+      for (const { request, receiver } of [...this.#queue]) if (request['~retries']) receiver.error(unsent)
     }
     this.#connectWhenDue('reconnecting')
   }
