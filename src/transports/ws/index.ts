@@ -52,7 +52,7 @@ export function wsAdapter(router: Router, options: WsAdapterOptions = {}): Hono 
       const { binding } = durable
       if (durables.hold) return durables.hold(c, { identity, binding, connectionPath }, durable)
       throw new TypeError(
-        `Export a class that extends socketObject(router), and bind it as "${binding}" in the wrangler configuration`,
+        `Export a class that extends socketObject(router) or stateObject({ router }), and bind it as "${binding}" in the wrangler configuration`,
       )
     }
     const setup = {

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { readdirSync } from 'node:fs'
+import { mkdirSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { createInterface } from 'node:readline'
 import { DatabaseSync } from 'node:sqlite'
@@ -106,4 +106,33 @@ test('a directory of a later format is refused and left as it is', () => {
   own.exec('PRAGMA user_version = 2')
   own.close()
   for (const _ of range(1, 2)) expect(() => start({ directory })).toThrow(/has format 2, which needs a later version/)
+})
+
+test('a directory of the first format opens, with its keys and its alarm', async () => {
+  const directory = temporaryDirectory()
+  const id = '8c732fa738eadd4ea641e31dbf601426daf9bc6830196c0369633a86a1d45886'
+  const write = (name, sql) => {
+    const database = new DatabaseSync(join(directory, name))
+    database.exec(sql)
+    database.close()
+  }
+  mkdirSync(join(directory, 'objects'))
+  write(
+    'platform.sqlite',
+    `PRAGMA user_version = 1; CREATE TABLE alarms (id TEXT PRIMARY KEY, address TEXT NOT NULL, at REAL NOT NULL);
+    INSERT INTO alarms VALUES ('${id}', '{"binding":"STATE","name":"board","key":"a"}', 1)`,
+  )
+  write(
+    `objects/${id}.sqlite`,
+    `CREATE TABLE _cf_KV (key TEXT PRIMARY KEY, value BLOB) WITHOUT ROWID;
+    INSERT INTO _cf_KV VALUES ('edgemux:task:1', x'ff0f4904'),
+      ('edgemux:room', x'ff0f6f220776657273696f6e490222046e616d652205626f61726422036b6579220161220a6d6967726174696f6e7349027b04');
+    CREATE TABLE notes (n); INSERT INTO notes VALUES (1);
+    CREATE TABLE _edgemux_tasks (number INTEGER PRIMARY KEY AUTOINCREMENT, id UNIQUE, task, due, attempt);
+    INSERT INTO _edgemux_tasks VALUES (1, 'later', 'add', 1, 0)`,
+  )
+  const ran = []
+  const { env } = start({ directory, env: { ran } })
+  await expect.poll(() => ran).toEqual([2])
+  expect(await board.at(env, 'a').notes()).toEqual([1, 2])
 })
