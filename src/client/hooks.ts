@@ -16,7 +16,7 @@ export interface Setup {
 /** A request whose reply is being read. */
 export interface Answered {
   readonly message: ClientRequest
-  readonly signal: AbortSignal | undefined
+  readonly owner: { readonly signal: AbortSignal | undefined }
   readonly exchange: Exchange | undefined
 }
 

@@ -30,6 +30,8 @@ const isDeferred = (headers: HeadersOption | undefined): boolean => typeof heade
 /** One try at a call: its headers, its interceptors, its turn in the line and its request, within its timeout. */
 export class Attempt implements RequestOwner {
   readonly sink: EventSink | undefined
+  readonly hooks: readonly CallHooks[]
+  readonly signal: AbortSignal | undefined
   /** Those of the last `FAILURE`, which say what to do about it. */
   failureHeaders: MessageHeaders | undefined
   readonly #session: Session
@@ -47,6 +49,8 @@ export class Attempt implements RequestOwner {
     this.#plan = plan
     this.#route = route
     this.sink = route.sink
+    this.hooks = session.hooks
+    this.signal = plan.signal
   }
 
   run(): Promise<unknown> {
@@ -62,14 +66,6 @@ export class Attempt implements RequestOwner {
       if (mustAsk) this.#ask(settlers).catch(reject)
       else this.#begin(options.headers as GivenHeaders, headers as GivenHeaders, settlers)
     })
-  }
-
-  get hooks(): readonly CallHooks[] {
-    return this.#session.hooks
-  }
-
-  get signal(): AbortSignal | undefined {
-    return this.#plan.signal
   }
 
   fail(reason: unknown): void {
@@ -89,10 +85,6 @@ export class Attempt implements RequestOwner {
   started(): void {
     clearTimeout(this.#timer)
     this.#route.onStart?.()
-  }
-
-  failed(headers: MessageHeaders | undefined): void {
-    this.failureHeaders = headers ?? {}
   }
 
   async #ask(settlers: Settlers): Promise<void> {

@@ -36,7 +36,7 @@ export interface RequestOwner {
   readonly signal: AbortSignal | undefined
   readonly hooks: readonly CallHooks[]
   started(): void
-  failed(headers: MessageHeaders | undefined): void
+  failureHeaders: MessageHeaders | undefined
 }
 
 /** One request, and the reading of its replies. It settles once, and takes no reply after that. */
@@ -54,10 +54,6 @@ export class Request implements Answered {
     this.message = message
     this.owner = owner
     this.#settlers = settlers
-  }
-
-  get signal(): AbortSignal | undefined {
-    return this.owner.signal
   }
 
   get isOver(): boolean {
@@ -104,7 +100,7 @@ export class Request implements Answered {
     if (type === 'FAILURE') {
       this.#settlers.reject(readFailure(reply))
       this.#state = 'answered'
-      this.owner.failed(headers)
+      this.owner.failureHeaders = headers ?? {}
     } else if (sink?.take?.(reply, this)) {
       return
     } else if (type === 'SUCCESS') {

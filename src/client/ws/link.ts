@@ -20,7 +20,7 @@ import { PROOF_TIME } from '../network.ts'
 import type { ClientOptions } from '../options.ts'
 import { connectTimeoutOf, setLimit, type Timer, Watchdog } from '../timing.ts'
 import { Framer } from './framer.ts'
-import type { LinkHost, LinkPart, Pending } from './part.ts'
+import type { LinkHost, LinkPart, Pending, SendBuffer } from './part.ts'
 import { Socket } from './socket.ts'
 
 const HEARTBEAT = /* @__PURE__ */ writeMessage({ type: 'HEARTBEAT' })
@@ -63,6 +63,7 @@ export class Link implements LinkHost {
   readonly #owner: LinkOwner
   readonly #socket: Socket
   readonly #parts: LinkPart[]
+  readonly #buffer: SendBuffer | undefined
   readonly #watchdog = new Watchdog(
     () => this.#timeOut(),
     () => this.#beat(HEARTBEAT),
@@ -84,6 +85,7 @@ export class Link implements LinkHost {
   constructor(options: ClientOptions, hooks: readonly CallHooks[], owner: LinkOwner) {
     this.#owner = owner
     this.#parts = hooks.flatMap(({ link }) => link?.(this) ?? [])
+    this.#buffer = this.#parts.find(({ buffer }) => buffer)?.buffer
     this.#watchdog.expectWithin(connectTimeoutOf(options))
     this.#socket = new Socket(options, {
       frame: (frame) => this.#receive(frame),
@@ -123,7 +125,7 @@ export class Link implements LinkHost {
   }
 
   send(message: Message, pending?: Pending): void {
-    for (const part of this.#parts) if (part.send?.(message, pending)) return
+    if (this.#buffer) return void this.#buffer.send(message, pending)
     this.framer.writeText(message)
     this.sent(pending)
   }
@@ -142,17 +144,13 @@ export class Link implements LinkHost {
     this.#owner.freed()
   }
 
-  #drop(message: Message): void {
-    for (const part of this.#parts) part.drop?.(message)
-  }
-
   grant({ procedure, id }: ClientRequest, events: number, size = 0): void {
     if (this.#terms?.takesCredit) this.send({ type: 'CREDIT', procedure, id, headers: creditHeaders(events, size) })
   }
 
   cancel(request: ClientRequest): void {
     const { procedure, id } = request
-    this.#drop(request)
+    this.#buffer?.drop(request)
     if (!this.pending[Number(id)]) return void this.#closeIfDone()
     this.send({ type: 'CLOSE', procedure, id })
     this.#forget(id)
@@ -182,7 +180,7 @@ export class Link implements LinkHost {
   }
 
   #closeIfDone(): void {
-    if (this.#state === 'retiring' && !this.#inFlight && !this.#parts.some((part) => part.isSending)) this.close()
+    if (this.#state === 'retiring' && !this.#inFlight && (this.#buffer?.isIdle ?? true)) this.#close()
   }
 
   shedStreams(): void {
@@ -190,13 +188,17 @@ export class Link implements LinkHost {
     for (const { receiver } of Object.values(this.pending)) receiver.move?.()
   }
 
-  close(): void {
+  #close(): void {
     if (this.#state === 'closed') return
     this.framer.flush()
+    this.#stop()
+    this.#socket.close()
+  }
+
+  #stop(): void {
     this.#state = 'closed'
     this.#watchdog.stop()
     this.#endTest()
-    this.#socket.close()
   }
 
   #forget(id: string | undefined): void {
@@ -211,11 +213,10 @@ export class Link implements LinkHost {
   }
 
   #lose(error: RpcError): void {
-    this.#state = 'closed'
-    this.#watchdog.stop()
-    this.#endTest()
+    this.#stop()
     for (const { receiver } of Object.values(this.pending)) receiver.error(error)
-    for (const part of this.#parts) part.lose?.(error)
+    // These include notifications, which are in no other list.
+    for (const unsent of this.#buffer?.clear() ?? []) unsent?.receiver.error(error)
     this.#owner.lost(this, error)
   }
 
@@ -279,7 +280,7 @@ export class Link implements LinkHost {
       this.framer.settle(this.#granted.has('parts'))
       this.#owner.freed()
     } else if (receiver && isLastReply(message)) {
-      this.#drop(message)
+      this.#buffer?.drop(message)
       this.#forget(id)
       receiver.message(message)
       this.#owner.freed()
@@ -291,7 +292,7 @@ export class Link implements LinkHost {
 
   withdraw(pending: Pending): void {
     pending.link = undefined
-    this.#drop(pending.request)
+    this.#buffer?.drop(pending.request)
     this.#forget(pending.request.id)
   }
 

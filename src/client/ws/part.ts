@@ -1,5 +1,4 @@
 // The hooks by which a feature takes part in one socket of a client.
-import type { RpcError } from '../../messages/error.ts'
 import type { Message } from '../../messages/message.ts'
 import type { ClientRequest, Receiver } from '../dispatcher.ts'
 import type { Framer } from './framer.ts'
@@ -34,21 +33,27 @@ export interface LinkHost {
   handOver(untaken: Pending[], leastAge: number): void
 }
 
+/** Sends a link's messages in its place, for a part that has some which cannot leave at once. */
+export interface SendBuffer {
+  /** Whether all that it was given has left. */
+  readonly isIdle: boolean
+  send(message: Message, pending: Pending | undefined): void
+  /** Forgets what has yet to leave of a call. */
+  drop(message: Message): void
+  /** Forgets everything, and returns the requests that had not left. */
+  clear(): (Pending | undefined)[]
+}
+
 /** A feature's state in one link. A method that returns true has dealt with what it was given. */
 export interface LinkPart {
   /** The name by which the server is asked for it. */
   readonly extension: string
-  /** Whether some of a message has yet to leave. */
-  readonly isSending?: boolean
+  readonly buffer?: SendBuffer
   /** Whether new requests have to wait. */
   readonly isHolding?: boolean
   start?(pending: Pending): void
-  send?(message: Message, pending: Pending | undefined): boolean
   sent?(pending: Pending): void
-  /** Forgets what has yet to leave of a call. */
-  drop?(message: Message): void
   /** Throws for a frame of its own that cannot be read. */
   takeBytes?(frame: Uint8Array): boolean
   takeHeartbeat?(heartbeat: Message): boolean
-  lose?(error: RpcError): void
 }

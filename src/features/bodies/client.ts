@@ -68,7 +68,8 @@ export const bodiesWith = (addParams: AddParams): ClientFeature => ({
       if (plan.body !== undefined) addUpload(request, plan as UploadOptions, transport)
     },
     read({ raw }, _json, answered) {
-      if (raw && answered.signal) abortBodyWith(answered.signal, raw, { cancel: () => answered.exchange?.cancel() })
+      const { signal } = answered.owner
+      if (raw && signal) abortBodyWith(signal, raw, { cancel: () => answered.exchange?.cancel() })
       return raw
     },
     http: httpPartOf(addParams),

@@ -5,7 +5,7 @@ import { contentOf } from '../../messages/bytes/detach.ts'
 import type { Message } from '../../messages/message.ts'
 import { tooOldFor } from '../../messages/replies.ts'
 import { fromForm, MULTIPART, toForm } from './form.ts'
-import { FilesOnLink } from './link.ts'
+import { filesOnLink } from './link.ts'
 
 /** How edgemux 0.1.0, which knows no forms, refuses one. It gives no code of its own for that. */
 const READ_AS_JSON = /^{"code":400,"message":"The (params are not valid JSON|text cannot be read)/
@@ -40,6 +40,6 @@ export const files = (): ClientFeature => ({
     },
     read: (reply, json) => (reply.raw ? undefined : attachFiles(json, reply)),
     http,
-    link: (host) => new FilesOnLink(host),
+    link: filesOnLink,
   }),
 })
