@@ -4,6 +4,7 @@ import type { Warn } from './callbacks.ts'
 import type { Plan } from './calls/plan.ts'
 import type { ClientRequest, Dispatcher } from './dispatcher.ts'
 import type { HttpPart } from './http/part.ts'
+import type { WatchNetwork } from './network.ts'
 import type { ClientOptions } from './options.ts'
 import type { LinkHost, LinkPart } from './ws/part.ts'
 
@@ -31,6 +32,7 @@ export interface CallHooks {
   read?(reply: Message, json: unknown, answered: Answered): unknown
   /** Stands in front of a transport's dispatcher. */
   dispatcher?(dispatcher: Dispatcher, transport: string): Dispatcher
+  watchNetwork?: WatchNetwork
   http?: HttpPart
   /** Makes its state in each socket. */
   link?(host: LinkHost): LinkPart

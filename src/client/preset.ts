@@ -1,6 +1,7 @@
 import { batches } from '../features/batches/batcher.ts'
 import { bodiesWith } from '../features/bodies/client.ts'
 import { files } from '../features/files/client.ts'
+import { networkHints } from '../features/network-hints/client.ts'
 import { queryParamsWith } from '../features/query-params/client.ts'
 import { retirement } from '../features/retirement/client.ts'
 import { twoWay } from '../features/two-way/client.ts'
@@ -14,7 +15,15 @@ import { wsTransport } from './ws/dispatcher.ts'
 
 /** A client with every feature, and this way to spell a query. */
 export function wholeClientOf(options: ClientOptions, addParams: AddParams): unknown {
-  const features = [warnings(), files(), bodiesWith(addParams), queryParamsWith(addParams), twoWay(), retirement()]
+  const features = [
+    warnings(),
+    files(),
+    bodiesWith(addParams),
+    queryParamsWith(addParams),
+    twoWay(),
+    retirement(),
+    networkHints(),
+  ]
   if (options.batch) features.push(batches())
   return clientOf(options, [httpTransport(), wsTransport()], features)
 }

@@ -2,11 +2,10 @@ import { noAnswer, type RpcError } from '../messages/error.ts'
 import { runCallback, type Warn } from './callbacks.ts'
 import { Backlog } from './calls/backlog.ts'
 import { Line } from './calls/line.ts'
-import { Connection, Watched } from './connection.ts'
+import { connectionOf, type Standing, Watched } from './connection.ts'
 import type { Dispatcher } from './dispatcher.ts'
 import type { CallHooks, Setup } from './hooks.ts'
 import type { ClientOptions, Status } from './options.ts'
-import { hasAddress } from './url.ts'
 
 /** A call or stream that has not ended, as its session sees it. */
 export interface Running {
@@ -20,7 +19,9 @@ export interface Running {
 /** What a transport's dispatcher asks of its client. */
 export interface DispatcherOwner extends Setup {
   readonly hooks: readonly CallHooks[]
-  readonly preferred: string
+  /** The transport of a call that names none. One that cannot work here may put another in its own place. */
+  preferred: string
+  readonly watchNetwork: CallHooks['watchNetwork']
   /** Whether any call or stream wants this transport. */
   isNeeded(transport: string): boolean
   setStatus(status: Status): void
@@ -47,6 +48,7 @@ export class Session implements DispatcherOwner {
   readonly options: ClientOptions
   readonly hooks: readonly CallHooks[]
   readonly write: Required<CallHooks>['write']
+  readonly watchNetwork: CallHooks['watchNetwork']
   readonly dispatchers: Record<string, Dispatcher> = {}
   /** The transport of each procedure that does not offer the preferred one. */
   readonly learned = new Map<string, string>()
@@ -55,11 +57,13 @@ export class Session implements DispatcherOwner {
   readonly backlog: Backlog
   /** The socket's status, and that of all transports together. */
   readonly status = new Watched()
-  readonly connection = new Connection(this.status)
-  /** The transport of a call that names none. */
-  readonly preferred: string
+  readonly connection = new Watched()
+  preferred: string
   /** By a number of their own. A `Set` that changes this often keeps its old members alive for the collector to copy. */
   readonly #running: Record<number, Running> = {}
+  /** How many of them say what of the connection. */
+  readonly #standings: Record<Standing, number> = { idle: 0, connecting: 0, open: 0, reconnecting: 0 }
+  #isClosed = false
   #lastKey = 0
   #lastRequestId = 0
   /** Whether `onFallback` has heard that the socket is down. */
@@ -70,24 +74,19 @@ export class Session implements DispatcherOwner {
     this.warn = warn
     this.hooks = hooks
     this.write = hooks.find(({ write }) => write)?.write as Session['write']
-    const { orderTimeout, transport = transports[0]?.['~name'] ?? 'http', fetch, wsConnectionUrl, baseUrl } = options
+    this.watchNetwork = hooks.find(({ watchNetwork }) => watchNetwork)?.watchNetwork
+    const { orderTimeout, transport } = options
+    this.preferred = transport ?? transports[0]?.['~name'] ?? 'http'
     this.line = new Line(orderTimeout ?? 2000, this.warn)
     this.backlog = new Backlog(orderTimeout ?? 2000)
     for (const { '~name': name, '~create': create } of transports) {
       this.dispatchers[name] = hooks.reduce((inner, { dispatcher }) => dispatcher?.(inner, name) ?? inner, create(this))
     }
     Object.assign(this.dispatchers, options.dispatchers)
-    // In a server's loader, only its `fetch` knows where a relative address leads.
-    const isLoader = transport === 'ws' && fetch && !options.dispatchers?.ws && !hasAddress(wsConnectionUrl ?? baseUrl)
-    this.preferred = isLoader ? 'http' : (transport ?? 'http')
   }
 
   isNeeded(transport: string): boolean {
     return Object.values(this.#running).some(({ wanted }) => wanted === transport)
-  }
-
-  get #isClosed(): boolean {
-    return this.status.value === 'closed'
   }
 
   nextRequestId(): string {
@@ -124,25 +123,31 @@ export class Session implements DispatcherOwner {
 
   close(): void {
     if (this.#isClosed) return
-    this.status.value = 'closed'
+    this.#isClosed = true
     const error = closedError()
     for (const call of Object.values(this.#running)) call.stop(error)
     for (const [name, dispatcher] of Object.entries(this.dispatchers)) {
       dispatcher.close?.()
       if (dispatcher.close && !dispatcher.reconnect) this.dispatchers[name] = SPENT
     }
-    this.#announce('closed')
+    this.setStatus('closed')
   }
 
   setStatus(status: Status): void {
-    if (status === this.status.value) return
     if (status === 'open') this.#hasFallenBack = false
-    this.status.value = status
-    this.#announce(status)
+    this.#isClosed = status === 'closed'
+    this.status.set(status)
+    this.#updateConnection()
   }
 
-  #announce(status: Status): void {
-    this.status.announce(status)
-    this.connection.update()
+  changeStanding(from: Standing, to: Standing): void {
+    this.#standings[from]--
+    this.#standings[to]++
+    // Later, so that no listener runs in the middle of a call's own change.
+    queueMicrotask(() => this.#updateConnection())
+  }
+
+  #updateConnection(): void {
+    this.connection.set(connectionOf(this.status.value, this.#standings))
   }
 }

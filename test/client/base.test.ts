@@ -5,6 +5,7 @@ import {
   createBaseClient,
   files,
   httpTransport,
+  networkHints,
   queryParams,
   retirement,
   twoWay,
@@ -146,6 +147,19 @@ test('a server is asked only for the extensions of the features that were given'
     return /HEARTBEAT\nedgemux-extensions: (.*)/.exec(sent.join(''))[1]
   }
   expect([await asked([]), await asked([retirement()])]).toEqual(['parts, probe', 'parts, retire, probe'])
+})
+
+test('with networkHints(), a backoff ends when the network is back', async () => {
+  const page = new EventTarget()
+  for (const name of ['addEventListener', 'removeEventListener']) vi.stubGlobal(name, page[name].bind(page))
+  onTestFinished(() => void vi.unstubAllGlobals())
+  const send = vi.fn(fetch).mockRejectedValueOnce(new TypeError('Failed to fetch'))
+  const options = { fetch: send, retry: 1, backoff: { min: 1e6, max: 1e6 } }
+  const client = connect([httpTransport()], [networkHints()], options)
+  const call = client.transport()
+  await expect.poll(() => client.$connection).toBe('reconnecting')
+  page.dispatchEvent(new Event('online'))
+  expect(await call).toBe('http')
 })
 
 test('warnings() names an option that has no effect', () => {

@@ -1,6 +1,7 @@
 export { batches } from '../../features/batches/batcher.ts'
 export { bodies } from '../../features/bodies/client.ts'
 export { files } from '../../features/files/client.ts'
+export { networkHints } from '../../features/network-hints/client.ts'
 export { queryParams } from '../../features/query-params/client.ts'
 export { retirement } from '../../features/retirement/client.ts'
 export { twoWay } from '../../features/two-way/client.ts'

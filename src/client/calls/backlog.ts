@@ -78,6 +78,7 @@ export class Backlog {
   }
 
   leave(key: number, wasAnswered = false): void {
+    if (this.isEmpty) return
     const at = this.#placeOf(key)
     if (this.#entries[at]?.key !== key) return
     if (wasAnswered) this.#isDown = false

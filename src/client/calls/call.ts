@@ -2,7 +2,6 @@ import { noAnswer, RpcError } from '../../messages/error.ts'
 import { REOPEN, TRANSPORTS } from '../../messages/headers.ts'
 import { runCallback } from '../callbacks.ts'
 import type { Standing } from '../connection.ts'
-import { watchNetwork } from '../network.ts'
 import type { Running, Session } from '../session.ts'
 import { backoffOf, MAX_DELAY } from '../timing.ts'
 import { Attempt } from './attempt.ts'
@@ -89,7 +88,7 @@ export class Call implements Running, Waiter {
         const attempt = this.#begin()
         try {
           const result = await attempt.run()
-          if (!backlog.isEmpty) backlog.leave(key, true)
+          backlog.leave(key, true)
           return result
         } catch (error) {
           attempt.release(error)
@@ -103,7 +102,7 @@ export class Call implements Running, Waiter {
     } finally {
       this.#enter(ENDED)
       this.#stand('idle')
-      if (!backlog.isEmpty) backlog.leave(key)
+      backlog.leave(key)
       session.remove(key)
       unwatch?.()
     }
@@ -141,7 +140,7 @@ export class Call implements Running, Waiter {
   }
 
   #stand(standing: Standing): void {
-    if (standing !== this.#standing) this.#session.connection.change(this.#standing, standing)
+    if (standing !== this.#standing) this.#session.changeStanding(this.#standing, standing)
     this.#standing = standing
   }
 
@@ -243,13 +242,13 @@ export class Call implements Running, Waiter {
 
   /** A network or a page that is back ends the wait, unless the server has asked us to slow down. */
   async #backOff(ms: number, { code }: RpcError): Promise<void> {
-    const unwatch = watchNetwork((hint) => {
+    const unwatch = this.#session.watchNetwork?.((hint) => {
       if (hint === 'offline' || code === 429) return
       this.#counts = { ...this.#counts, setbacks: 0 }
       this.wake()
     })
     await this.#wait(ms)
-    unwatch()
+    unwatch?.()
   }
 
   #wait(ms: number): Promise<void> {

@@ -63,8 +63,8 @@ export class Line {
   }
 
   /** Calls `send` once all ahead of the place have gone. */
-  atTurn(place: Place | undefined, send: () => void): void {
-    if (!place || place.state === 'gone') return void send()
+  atTurn(place: Place, send: () => void): void {
+    if (place.state === 'gone') return void send()
     if (place.state === 'preparing') this.#held++
     place.state = 'ready'
     place.sends.push(send)

@@ -7,7 +7,6 @@ import { pathOf } from '../../messages/names.ts'
 import { JSON_TYPE } from '../../messages/parse.ts'
 import { readFailure } from '../../messages/replies.ts'
 import type { ClientRequest, Dispatcher } from '../dispatcher.ts'
-import { watchNetwork } from '../network.ts'
 import type { ClientTransport, DispatcherOwner } from '../session.ts'
 import { connectTimeoutOf, Watchdog } from '../timing.ts'
 import { targetOf, urlOf, withoutQuery } from '../url.ts'
@@ -52,7 +51,7 @@ function foreignError(url: string, status: number, { headers, body }: Message): 
 }
 
 /** Makes each call a request, and reads streams as server-sent events. */
-function httpDispatcher({ options, hooks }: DispatcherOwner): Dispatcher {
+function httpDispatcher({ options, hooks, watchNetwork }: DispatcherOwner): Dispatcher {
   const parts = hooks.flatMap(({ http }) => http ?? [])
 
   function fetchingOf(request: ClientRequest, url: string): Fetching {
@@ -90,7 +89,7 @@ function httpDispatcher({ options, hooks }: DispatcherOwner): Dispatcher {
       // `fetch` shows nothing of an upload's progress.
       if (connectTimeout) watchdog.expectWithin(connectTimeout + sizeOfEvent(request) / SLOWEST_LINK)
 
-      const unwatch = credit ? watchNetwork((hint) => events.doubt(hint)) : undefined
+      const unwatch = credit ? watchNetwork?.((hint) => events.doubt(hint)) : undefined
       let wasOffline = isOffline(url)
 
       function cancel(): void {

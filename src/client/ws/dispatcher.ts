@@ -2,10 +2,11 @@ import { noAnswer, RpcError } from '../../messages/error.ts'
 import { checkHeader } from '../../messages/headers.ts'
 import type { Exchange } from '../../messages/message.ts'
 import type { ClientRequest, Dispatcher, Receiver } from '../dispatcher.ts'
-import { type NetworkHint, watchNetwork } from '../network.ts'
+import type { NetworkHint } from '../network.ts'
 import type { ClientOptions, Status } from '../options.ts'
 import type { ClientTransport, DispatcherOwner } from '../session.ts'
 import { backoffOf, STEADY, type Timer } from '../timing.ts'
+import { hasAddress } from '../url.ts'
 import { Link, type LinkOwner } from './link.ts'
 import type { Pending } from './part.ts'
 
@@ -38,6 +39,10 @@ class WsDispatcher implements Dispatcher, LinkOwner {
   constructor(owner: DispatcherOwner) {
     this.#options = owner.options
     this.#owner = owner
+    const { fetch, dispatchers, wsConnectionUrl, baseUrl } = owner.options
+    // In a server's loader, only its `fetch` knows where a relative address leads.
+    const isLoader = fetch && !dispatchers?.ws && !hasAddress(wsConnectionUrl ?? baseUrl)
+    if (isLoader && owner.preferred === 'ws') owner.preferred = 'http'
   }
 
   dispatch(request: ClientRequest, receiver: Receiver): Exchange {
@@ -177,7 +182,7 @@ class WsDispatcher implements Dispatcher, LinkOwner {
 
   #watch(isNeeded: boolean): void {
     if (!isNeeded) this.#unwatch?.()
-    this.#unwatch = isNeeded ? (this.#unwatch ?? watchNetwork((hint) => this.#doubt(hint))) : undefined
+    this.#unwatch = isNeeded ? (this.#unwatch ?? this.#owner.watchNetwork?.((hint) => this.#doubt(hint))) : undefined
   }
 
   /** `offline` alone proves nothing, since a server on the same machine can still be reached. */
