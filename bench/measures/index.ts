@@ -2,7 +2,7 @@ import type { CallName, StreamName } from '../api/values.ts'
 import type { Name, Transport } from '../contenders/index.ts'
 import { TARGETS } from '../cost/budgets.ts'
 import { countInstantiations } from '../cost/instantiations.ts'
-import { clientSize, workerSize } from '../cost/size.ts'
+import { clientSize, singleClientSize, workerSize } from '../cost/size.ts'
 import type { Workload } from '../load/workload.ts'
 import { type Measure, type Result, type Settings, smallestWins } from './measure.ts'
 import { canRun, record, type Source, watched } from './open-load.ts'
@@ -91,6 +91,14 @@ const sizes =
     return result
   }
 
+const baseClient = (transport: 'http' | 'ws', label: string): Measure =>
+  cost(`size-client-${transport}`, label, [TARGETS.baseClientBytes[transport], 'bytes'], ({ contenders }) =>
+    smallestWins(
+      contenders.filter((name) => name === 'edgemux' || name === 'orpc'),
+      (name) => singleClientSize(transport, name),
+    ),
+  )
+
 const raw = { source: 'raw' } as const
 const chromium = { source: 'chromium' } as const
 
@@ -138,6 +146,8 @@ export const MEASURES: Measure[] = [
   wire('wire-http', 'HTTP, small echo', calls('http', 'echo', 1)),
 
   cost('size-client', 'Client, gzip', [TARGETS.clientBytes, 'bytes'], sizes(clientSize)),
+  baseClient('http', 'Client with HTTP alone, gzip'),
+  baseClient('ws', 'Client with ws alone, gzip'),
   cost('size-worker', 'Worker without Zod and Hono, gzip', [TARGETS.workerBytes, 'bytes'], sizes(workerSize)),
   cost('types', 'Types of 500 procedures, all called', [TARGETS.instantiations, 'instantiations'], ({ contenders }) =>
     smallestWins(
