@@ -3,7 +3,7 @@ import type { ChildProcess } from 'node:child_process'
 import { subscribe } from 'node:diagnostics_channel'
 import { readFileSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { gather, KINDS, startGrowthWorker } from '../test/growth/crowds.ts'
+import { gather, KINDS, startGrowthWorker } from '../test/platforms/cloudflare/growth/crowds.ts'
 
 const SIZES = [9, 90, 900]
 /** Each round adds a watch, and a socket has at most 1,000. */

@@ -8,7 +8,7 @@ import { memoryOf } from './inspector.ts'
 
 const MEGABYTE = Buffer.alloc(1e6, 1)
 const options = { r2Buckets: ['FILES'], inspectorPort: 0, unsafeDirectSockets: [{ host: '127.0.0.1' }] }
-const { miniflare, stop } = await startWorker('test/uploads/worker.ts', options)
+const { miniflare, stop } = await startWorker('test/features/bodies/worker.ts', options)
 const inspector = new URL('/core:user:app', await miniflare.getInspectorURL()).href
 const { origin } = await miniflare.unsafeGetDirectURL('app')
 

@@ -6,7 +6,7 @@ import { ROOT } from '../support/workerd.ts'
 
 export const DOCS = globSync('docs/**/*.md', { cwd: ROOT })
 
-/** The guide and the recipe for Better Auth are steps in one project, which test/guide follows. */
+/** The guide and the recipe for Better Auth are steps in one project, which test/docs/guide follows. */
 const isFollowed = (page) => page.startsWith('docs/guide/') || page === 'docs/recipes/better-auth.md'
 
 /** The pages whose examples compile by themselves. The generated ones show signatures. */
@@ -22,7 +22,7 @@ export function examplesOf(page) {
   }))
 }
 
-/** These need packages that the project does not install, so test/hosts compiles and runs them. */
+/** These need packages that the project does not install, so test/transports/hosts compiles and runs them. */
 const isForOtherHost = (page, name) => page === 'docs/recipes/hosts.md' && /^(nest|bun|deno)\.ts$/.test(name)
 
 /** Writes a page's examples into a folder, inside the project so that imports resolve, which lasts for one test. */

@@ -65,13 +65,17 @@ describe('installed in an empty folder', () => {
     expect(await run(app, [process.execPath, '--input-type=module', '--eval', script])).toContain('Hello Ada')
   })
 
-  test.for(['client', 'query', 'generated'])('edgemux/%s brings no server code, Zod or Hono', async (entry) => {
-    const { metafile } = await bundle({ stdin: { contents: `export * from 'edgemux/${entry}'`, resolveDir: app } })
-    const inputs = Object.keys(metafile.inputs)
-    const allowed = /^<stdin>$|^node_modules\/edgemux\/dist\/(client|messages|query|generated)\//
-    expect(inputs).toContain('node_modules/edgemux/dist/client/proxy.js')
-    expect(inputs.filter((input) => !allowed.test(input))).toEqual([])
-  })
+  test.for(['client', 'client/base', 'query', 'generated'])(
+    'edgemux/%s brings no server code, Zod or Hono',
+    async (entry) => {
+      const { metafile } = await bundle({ stdin: { contents: `export * from 'edgemux/${entry}'`, resolveDir: app } })
+      const inputs = Object.keys(metafile.inputs)
+      const allowed =
+        /^<stdin>$|^node_modules\/edgemux\/dist\/(client|messages|features|integrations\/query|generated)\//
+      expect(inputs).toContain('node_modules/edgemux/dist/client/proxy.js')
+      expect(inputs.filter((input) => !allowed.test(input))).toEqual([])
+    },
+  )
 
   describe.for([
     ['5.9', (args) => run(app, ['node', 'node_modules/typescript/bin/tsc', ...args])],

@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import manifest from '../../package.json' with { type: 'json' }
 import template from '../../template-react/package.json' with { type: 'json' }
-import { describeGuide } from '../guide/guide.ts'
+import { describeGuide } from '../docs/guide/guide.ts'
 import { startDev } from '../support/example.ts'
 import { startBrowser, textsOf } from '../support/page.ts'
 import { commit, INSTALL_TIMEOUT, pack, run, USER_ENV } from './npm.ts'

@@ -1,6 +1,0 @@
-import { expect, test } from 'vitest'
-import { typecheck } from '../support/typecheck.ts'
-
-test("a plugin's methods are typed from each procedure, and the later wins", async () => {
-  expect(await typecheck('test/plugins/tsconfig.types.json')).toBe('')
-})
