@@ -1,4 +1,4 @@
-// npm run bench:growth prints the table of docs/recipes/scaling.md: the server's CPU for one operation among 9, 90 and 900 others.
+// npm run bench:growth prints the table of docs/reference/costs.md: the server's CPU for one operation among 9, 90 and 900 others.
 import type { ChildProcess } from 'node:child_process'
 import { subscribe } from 'node:diagnostics_channel'
 import { readFileSync } from 'node:fs'

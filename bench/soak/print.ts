@@ -22,7 +22,7 @@ export function print(size: number, run: Measurement): void {
   if (firstError) console.log('    first error:', firstError)
 }
 
-/** The table of docs/recipes/scaling.md. Each pair is the tenth, then the whole. */
+/** The table of docs/internals/soak.md. Each pair is the tenth, then the whole. */
 export function printTable(results: Result[]): void {
   const row = (...cells: string[]): void => console.log(`| ${cells.join(' | ')} |`)
   const minutes = (process.uptime() / 60).toFixed(1)

@@ -6,7 +6,7 @@ const ROUNDS = { subscriptions: 100, calls: 20, members: 40, watches: 20 }
 
 /**
  * The rows that an operation usually reads and writes in all objects together, whatever the crowd, and the listeners that it
- * adds. docs/recipes/scaling.md has the same figures.
+ * adds. docs/reference/costs.md has the same figures.
  */
 const COSTS = {
   call: { read: 0, written: 0, listeners: 0 },

@@ -22,7 +22,7 @@ export default httpAdapter(createRouter({
 }))`
 
 test("the docs' Drizzle room migrates, reads, writes and rolls back", async () => {
-  const entry = join(writeExamples('docs/recipes/rooms.md'), 'drizzle-worker.ts')
+  const entry = join(writeExamples('docs/recipes/drizzle.md'), 'drizzle-worker.ts')
   writeFileSync(entry, WORKER)
   const server = await startWorker(entry, { objects: { LISTS: 'Lists' } })
   const client = createClient({ baseUrl: server.origin })
