@@ -14,7 +14,7 @@ const run = promisify(execFile)
 test('the examples of every page compile', async () => {
   const folders = PAGES.filter((page) => examplesOf(page).length).map(writeExamples)
   const project = join(folders[0], 'all.json')
-  writeFileSync(project, JSON.stringify({ extends: '../tsconfig.json', include: folders }))
+  writeFileSync(project, JSON.stringify({ extends: './tsconfig.json', include: folders }))
   expect(await typecheck(project)).toBe('')
 })
 
