@@ -10,7 +10,7 @@ import type { Router } from '../../router/router.ts'
 import { keepAlive, waitUntil } from '../../transports/lifetime.ts'
 import { Calls } from '../../transports/multiplex/calls.ts'
 import { MessageReader } from '../../transports/multiplex/reader.ts'
-import { BatchCookies } from './cookies.ts'
+import { BatchCookies, reachesResponse } from './cookies.ts'
 import { BATCH_TYPE } from './wire.ts'
 
 /** Compression would hold a reply back until the next. */
@@ -22,7 +22,8 @@ const encoder = /* @__PURE__ */ new TextEncoder()
 export interface Manners {
   /** Those that need a request of their own. */
   singles: ReadonlySet<string | undefined>
-  maySetCookie(name: string): boolean
+  /** `ctxCan` says whether one could be set through `ctx`. */
+  maySetCookie(name: string, ctxCan: boolean): boolean
 }
 
 /** The calls of one request. They are read and run as a socket's are, and each reply leaves when it is ready. */
@@ -31,6 +32,7 @@ export class Batch {
   readonly #c: Context
   readonly #manners: Manners
   readonly #cookies: BatchCookies
+  readonly #ctxCanSetCookie: boolean
   readonly #calls: Calls
   readonly #outbox = createOutbox('', (text) => this.#write(text))
   /** `reading` until every call has started, and `closed` once all are answered or the client has left. */
@@ -48,6 +50,7 @@ export class Batch {
     this.#c = c
     this.#manners = manners
     this.#cookies = new BatchCookies(c, () => this.#write(''))
+    this.#ctxCanSetCookie = reachesResponse(admitted.ctx, c)
     this.#calls = new Calls(router, {
       transport: 'http',
       env: c.env,
@@ -93,7 +96,7 @@ export class Batch {
     if (this.#manners.singles.has(procedure)) {
       this.#refuse(new RpcError(405, `${procedure} needs a request of its own`), id, { [SINGLY]: 'true' })
     } else {
-      this.#start(message, id, this.#manners.maySetCookie(procedure))
+      this.#start(message, id, this.#manners.maySetCookie(procedure, this.#ctxCanSetCookie))
       this.#unanswered++
     }
     return true

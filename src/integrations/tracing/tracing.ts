@@ -24,9 +24,11 @@ export interface TracingOptions {
 /** Holds the `traceparent` of the call under way, by which a `call()` within it is told from a new caller. */
 const CALLER = /* @__PURE__ */ createContextKey('edgemux caller')
 
-const HEADERS: TextMapGetter<MiddlewareContext> = { keys: () => [], get: (call, name) => call.header(name) }
+type Carrier = Pick<MiddlewareContext, 'header' | 'transport'>
 
-function parentOf(call: MiddlewareContext): Context {
+const HEADERS: TextMapGetter<Carrier> = { keys: () => [], get: (call, name) => call.header(name) }
+
+function parentOf(call: Carrier): Context {
   const active = context.active()
   const caller = call.header('traceparent') ?? ''
   if (active.getValue(CALLER) === caller) return active
@@ -56,9 +58,9 @@ function finish(span: Span, { outcome, code, error, events, parked }: Ending): v
  * const router = createRouter(table, { middleware: [tracing()] })
  */
 export function tracing({ tracer }: TracingOptions = {}): Middleware {
-  return (call) => {
-    const { name, transport, onEnd, next } = call
-    const parent = parentOf(call)
+  // A batch would wait for a cookie from middleware that hands on its whole context.
+  return ({ name, transport, header, onEnd, next }) => {
+    const parent = parentOf({ header, transport })
     const attributes = { 'rpc.system.name': 'edgemux', 'rpc.method': name, 'edgemux.transport': transport }
     const span = (tracer ?? trace.getTracer('edgemux')).startSpan(name, { kind: SpanKind.SERVER, attributes }, parent)
     onEnd((ending) => finish(span, ending))

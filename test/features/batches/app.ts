@@ -17,6 +17,8 @@ async function noted(tag) {
   while (!journal.get(tag)?.includes('ran')) await new Promise((wake) => setTimeout(wake, 5))
 }
 
+const signInLate = (call, tag = call.params) => noted(tag).then(() => indirect(call))
+
 const table = {
   echo: rpc.procedure({ method: 'get', params, handler: ({ params }) => params }),
   moment: rpc.procedure({ response: z.date(), status: 201, handler: async () => new Date(5) }),
@@ -48,6 +50,12 @@ const table = {
     },
   }),
   helpedCookie: rpc.procedure({ params, handler: (call) => noted(call.params).then(() => indirect(call)) }),
+  guardedCookie: rpc
+    .use((call) => signInLate(call, call.header('x-tag')).then(() => call.next()))
+    .procedure({ params, handler() {} }),
+  boundCookie: rpc.procedure({ params, handler: signInLate.bind(undefined) }),
+  wrappedCookie: rpc.procedure({ params, handler: (...args) => signInLate(...args) }),
+  ctxCookie: rpc.procedure({ params, handler: ({ params, ctx }) => noted(params).then(() => ctx.signIn()) }),
   hiddenCookie: rpc.procedure({
     params,
     handler: ({ params, [HIDDEN]: set }) => noted(params).then(() => set(...PAIR)),
@@ -78,6 +86,7 @@ export default new Hono()
   })
   .route('/rpc', httpAdapter(router, { context }))
   .route('/rpc', batchAdapter(router, { context }))
+  .route('/hono', batchAdapter(router, { context: (c) => ({ signIn: () => c.header('set-cookie', 'a=1') }) }))
   .route('/narrow', batchAdapter(narrow, { context }))
   .route('/wrapped', batchAdapter(router))
   .route('/wrapped', httpAdapter(router))

@@ -4,6 +4,7 @@ import { createRouter } from 'edgemux'
 import { createClient } from 'edgemux/client'
 import { batchAdapter } from 'edgemux/http'
 import { decodeMessage, encodeMessage } from 'edgemux/messages'
+import { tracing } from 'edgemux/tracing'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { cookieSettersOf } from '../../../src/features/batches/cookies.ts'
 import { drain, failureOf } from '../../support/outcomes.ts'
@@ -142,9 +143,15 @@ describe.for(['workerd', 'Node'])('in %s', (host) => {
     ])
   })
 
-  test('a cookie arrives from a helper that was given the context', async () => {
-    const [{ client, cookies, observer }, tag, quick] = [connect(), newTag(), newTag()]
-    const calls = Promise.all([client.note({ tag: quick }), client.helpedCookie(tag)])
+  test.for([
+    ['helpedCookie', 'rpc'],
+    ['guardedCookie', 'rpc'],
+    ['boundCookie', 'rpc'],
+    ['wrappedCookie', 'rpc'],
+    ['ctxCookie', 'hono'],
+  ])('%s arrives, though other code sets it', async ([name, mount]) => {
+    const [{ client, cookies, observer }, tag, quick] = [connect(mount), newTag(), newTag()]
+    const calls = Promise.all([client.note({ tag: quick }), client[name](tag, { headers: { 'x-tag': tag } })])
     await expect.poll(() => observer.journal(quick)).toEqual(['ran'])
     await observer.note({ tag })
     await calls
@@ -248,8 +255,17 @@ test.for([
   ['async c => h({ ...c })', true],
   ['async function handler($c) { await h(1, $c) }', true],
   ['({setHeader:e})=>h(e)', true],
-])('the replies of a batch wait for the handler %s: %s', ([text, waits]) => {
-  expect(cookieSettersOf({ '~functionsOf': () => [text] })('any')).toBe(waits)
+  ['function () { return h.apply(this, arguments) }', true],
+  ['(c = {}) => h(c)', true],
+  ["({ ctx }) => deleteCookie(ctx.hono(), 'a')", true],
+  ['({ ctx }) => ctx.user', false],
+  ['(c) => { const { next } = c; return next() }', false],
+  ['async (c) => { await revocation.watch(c, c.ctx.user); return c.next() }', false],
+  [`${tracing()}`, false],
+])('the replies of a batch wait for the handler or middleware %s: %s', ([text, waits]) => {
+  for (const functions of [[text], [text, '() => {}']]) {
+    expect(cookieSettersOf({ '~functionsOf': () => functions })('any', false)).toBe(waits)
+  }
 })
 
 test.for([0, 1.5, '3'])('maxCalls cannot be %j', (maxCalls) => {
