@@ -119,6 +119,9 @@ describe('in a query', () => {
 
   test.for([
     ['text=12&n=12&on=true', { text: '12', n: 12, on: true, ids: [] }],
+    // As Python and .NET write a boolean.
+    ['text=True&n=12&on=True', { text: 'True', n: 12, on: true, ids: [] }],
+    ['text=12&n=12&on=False', { text: '12', n: 12, on: false, ids: [] }],
     ['text=null&at=null&level=2', { text: 'null', at: null, level: 2, ids: [] }],
     ['at=2030-01-01T00:00:00%2B01:00&big=-5', { at: new Date('2029-12-31T23:00:00Z'), big: -5n, ids: [] }],
     ['ids=1', { ids: [1] }],

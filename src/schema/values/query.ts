@@ -51,7 +51,7 @@ function readText(shapes: Shape[], text: string): unknown {
   if (text === 'null' && literals.includes(null)) return null
   if (has(shapes, 'string') || literals.includes(text)) return text
   if (has(shapes, 'number') && NUMBER.test(text)) return Number(text)
-  if (has(shapes, 'boolean') && /^(true|false)$/.test(text)) return text === 'true'
+  if (has(shapes, 'boolean') && /^(true|false)$/i.test(text)) return /^t/i.test(text)
   return literals.find((value) => value !== undefined && `${value}` === text) ?? text
 }
 
