@@ -2,7 +2,7 @@ import type { Sql } from '../core/store.ts'
 import type { RoomContext, RoomOptions } from './definition.ts'
 import { checkReferences, isReferredTo } from './sql/foreign-keys.ts'
 import type { Supervisor } from './sql/guarded-sql.ts'
-import { runRebuildStep } from './sql/rebuilds.ts'
+import { refill, runRebuildStep, tableToRefill } from './sql/rebuilds.ts'
 import { mentions, nameAt, pragmaOf, type Statement, says } from './sql/statements.ts'
 import type { Transactions } from './transactions.ts'
 
@@ -41,11 +41,12 @@ export function runMigration(
 ): void {
   let stop: NeedsKeysOff | undefined
   const supervisor: Supervisor = (statement, run) => {
-    if (!keysAreOff && needsKeysOff(sql, statement)) {
+    const filled = tableToRefill(sql, statement)
+    if (!keysAreOff && (filled || needsKeysOff(sql, statement))) {
       stop = new NeedsKeysOff('The migration will begin again with foreign keys off')
       throw stop
     }
-    return runRebuildStep(sql, statement, run) ?? run()
+    return filled ? refill(sql, filled, run) : (runRebuildStep(sql, statement, run) ?? run())
   }
   const migrate = (): unknown => {
     begin?.()

@@ -1,43 +1,18 @@
-import { OWN_TABLE, type Sql } from '../core/store.ts'
+import type { Sql } from '../core/store.ts'
 import { type Migration, type MigrationSite, runMigration } from './migrations.ts'
-import { columnsOf, copySequence, type SchemaEntry, schemaOf } from './sql/schema.ts'
-import { fold, mentions, quote, type Statement, split, withoutRollback } from './sql/statements.ts'
+import { remakeTables } from './sql/remake.ts'
+import { type SchemaEntry, schemaOf, statementOf } from './sql/schema.ts'
+import { quote, withoutRollback } from './sql/statements.ts'
 
 // For rooms whose code ran unguarded, under edgemux 0.2.0. All of it needs a transaction, and foreign keys off.
-
-const COPY = `${OWN_TABLE}copy`
-
-const statementOf = ({ sql }: SchemaEntry): Statement => split(sql)[0] as Statement
 
 export const rollsBack = (entry: SchemaEntry): boolean =>
   /rollback/i.test(entry.sql) && withoutRollback(statementOf(entry)) !== statementOf(entry).text
 
 /** Makes each table and trigger that would `ROLLBACK` anew, as it would be made today. */
 export function replaceRollbacks(sql: Sql): void {
-  const schema = schemaOf(sql)
-  const tables = schema.filter((entry) => entry.type === 'table' && rollsBack(entry))
-  const isOnOne = ({ owner }: SchemaEntry): boolean => tables.some(({ name }) => fold(name) === fold(owner))
-  // All the triggers, since the order in which they were made decides the one in which they fire.
-  const others = schema.filter((entry) => entry.type === 'trigger' || (entry.type === 'index' && isOnOne(entry)))
-  for (const { type, name } of others) sql.exec(`DROP ${type} ${quote(name)}`)
-  for (const table of tables) remake(sql, table)
-  for (const entry of others) sql.exec(withoutRollback(statementOf(entry)))
-}
-
-function remake(sql: Sql, entry: SchemaEntry): void {
-  const statement = statementOf(entry)
-  const table = quote(entry.name)
-  const stored = columnsOf(sql, entry.name).flatMap(({ name, isGenerated }) => (isGenerated ? [] : [quote(name)]))
-  const columns = mentions(statement, 'WITHOUT', 'ROWID') ? stored : ['_rowid_', ...stored]
-  // Columns without a type keep every value as it is.
-  sql.exec(`CREATE TABLE ${COPY} (${columns.map((_, at) => `c${at}`)})`)
-  sql.exec(`INSERT INTO ${COPY} SELECT ${columns} FROM ${table}`)
-  copySequence(sql, entry.name, COPY)
-  sql.exec(`DROP TABLE ${table}`)
-  sql.exec(withoutRollback(statement))
-  sql.exec('UPDATE sqlite_sequence SET name = ? WHERE name = ?', entry.name, COPY)
-  sql.exec(`INSERT INTO ${table} (${columns}) SELECT * FROM ${COPY}`)
-  sql.exec(`DROP TABLE ${COPY}`)
+  const tables = schemaOf(sql).filter((entry) => entry.type === 'table' && rollsBack(entry))
+  remakeTables(sql, tables)
 }
 
 const UNDO = new Error('Only a trial')

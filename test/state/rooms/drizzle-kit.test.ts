@@ -22,6 +22,10 @@ function schemaWith(has) {
       loud: text().generatedAlwaysAs(sql`upper(code)`),
       parent: integer().references(() => lists.id, { onDelete: 'cascade' }),
       ...(has.column && { rank: integer().notNull().default(3), note: text() }),
+      ...(has.stamps && {
+        at: integer().notNull().default(sql`(unixepoch())`),
+        day: text().default(sql`CURRENT_DATE`),
+      }),
       ...(!has.lessColumns && { spare: integer().references(() => lists.id) }),
     },
     (table) => (has.check ? [check('positive', sql`${table.id} > 0`), index('by_parent').on(table.parent)] : []),
@@ -139,6 +143,23 @@ test('one that would leave a broken reference is undone, and says which', async 
   await run("DELETE FROM marks WHERE code = 'none'")
   expect([await together(...CONTENTS), await run('PRAGMA foreign_keys')]).toEqual([contents, [{ foreign_keys: 1 }]])
   expect(await object.count('start')).toBe(1)
+})
+
+test('a column whose default is computed is added to a table that has rows, and sets off no trigger', async () => {
+  const { run, together, first, contents } = await filledRoom()
+  const triggers = ['INSERT', 'DELETE'].map(
+    (event) => `CREATE TRIGGER on_${event} AFTER ${event} ON lists BEGIN DELETE FROM marks; END`,
+  )
+  await run(...triggers)
+  const names = 'SELECT name FROM sqlite_master ORDER BY name'
+  const before = await run(names)
+  await app.http.deploy({ migrations: [first, await migrationBetween(schemaWith({}), schemaWith({ stamps: true }))] })
+  expect(await together(...CONTENTS)).toEqual(contents)
+  expect(await run(names)).toEqual(before)
+  expect(await run("SELECT id FROM lists WHERE at > unixepoch() - 600 AND day LIKE '2___-__-__' ORDER BY id")).toEqual([
+    { id: 1 },
+    { id: 2 },
+  ])
 })
 
 test('a rebuild that hides a renamed column is refused until it says so', async () => {

@@ -1,7 +1,8 @@
 import type { Sql } from '../../core/store.ts'
 import type { Cursor } from './cursors.ts'
-import { columnsOf, copySequence, schemaOf } from './schema.ts'
-import { fold, quote, type Statement, says } from './statements.ts'
+import { remakeTables } from './remake.ts'
+import { columnsOf, copySequence, type SchemaEntry, schemaOf } from './schema.ts'
+import { fold, nameAt, quote, type Statement, says } from './statements.ts'
 
 // To change a table, drizzle-kit makes a new one under this prefix, copies the rows, drops the old one and renames the
 // new. Run as they are written, the copy and the renaming go wrong in the ways that are mended here.
@@ -52,4 +53,24 @@ function rename(sql: Sql, run: () => Cursor): Cursor {
   const cursor = run()
   for (const dependent of dependents) sql.exec(dependent.sql)
   return cursor
+}
+
+/** The table with rows to which a statement adds a column whose default is computed. SQLite does that only to an empty one. */
+export function tableToRefill(sql: Sql, { tokens }: Statement): SchemaEntry | undefined {
+  const { name, next } = nameAt(tokens, 2)
+  if (!says(tokens, 0, 'ALTER', 'TABLE') || !says(tokens, next, 'ADD')) return undefined
+  const words = tokens.map(({ word }) => word).join(' ')
+  // One value in brackets is constant.
+  if (!/ DEFAULT (\( )?CURRENT_| DEFAULT \( (?!(- )?\S+ \))/.test(words.replace(/'[^']*'/g, '0'))) return undefined
+  const table = schemaOf(sql).find((entry) => entry.type === 'table' && fold(entry.name) === name)
+  return table && sql.exec(`SELECT 1 FROM ${quote(table.name)} LIMIT 1`).toArray().length ? table : undefined
+}
+
+/** Runs such a statement while the rows are set aside. Each then gets the default, as a new row would. */
+export function refill(sql: Sql, table: SchemaEntry, run: () => Cursor): Cursor {
+  let cursor: Cursor | undefined
+  remakeTables(sql, [table], () => {
+    cursor = run()
+  })
+  return cursor as Cursor
 }

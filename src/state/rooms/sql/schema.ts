@@ -1,6 +1,6 @@
 import type { Sql } from '../../core/store.ts'
 import { isNotOwn } from './own-tables.ts'
-import { fold, quote } from './statements.ts'
+import { fold, quote, type Statement, split } from './statements.ts'
 
 // What a room's database says about itself.
 
@@ -11,6 +11,8 @@ export type SchemaEntry = {
   owner: string
   sql: string
 }
+
+export const statementOf = ({ sql }: SchemaEntry): Statement => split(sql)[0] as Statement
 
 /** All that a room's code has created, in that order. */
 export function schemaOf(sql: Sql): SchemaEntry[] {
