@@ -11,6 +11,39 @@ const STAND_INS = {
   'edgemux/ws': standIn('ws'),
 }
 
+/** Each kind has a script, and `npm test` is the last. A file is of the first kind that lists it. */
+const KINDS = {
+  package: ['package/*', 'transports/hosts/*', 'tools/describe/generators', 'tools/readers/postman'],
+  browser: [
+    'example/*',
+    'client/browser/*',
+    'features/*/browser',
+    'conformance/files/forms',
+    'tools/explorer/page',
+    'tools/readers/explorer',
+  ],
+  released: ['released/**/*'],
+  slow: [
+    'platforms/cloudflare/**/*',
+    'platforms/local/directory',
+    'state/*/model',
+    'transports/links/silence',
+    'client/slow-link',
+  ],
+  tools: ['tools/**/*', 'docs/**/*', 'types/*', 'budgets/*', 'integrations/*/types', 'imports'],
+  quick: ['**/*'],
+}
+
+const filesOf = (names: string[]): string[] => names.map((name) => `test/${name}.test.ts`)
+const kinds = Object.entries(KINDS).map(([name, names], at, all) => ({
+  extends: true as const,
+  test: {
+    name,
+    include: filesOf(names),
+    exclude: ['**/node_modules/**', ...all.slice(0, at).flatMap(([, earlier]) => filesOf(earlier))],
+  },
+}))
+
 export default defineConfig({
   resolve: { tsconfigPaths: true },
   test: {
@@ -21,7 +54,7 @@ export default defineConfig({
     expect: { poll: { timeout: 20_000, interval: 20 } },
     maxWorkers: 2,
     projects: [
-      { extends: true, test: { name: 'latest', include: ['test/**/*.test.ts'] } },
+      ...kinds,
       {
         extends: true,
         resolve: { alias: STAND_INS },

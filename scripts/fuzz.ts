@@ -15,7 +15,7 @@ while (Date.now() < end) {
   const env = { ...process.env, FUZZ_SEED: `${randomInt(2 ** 31)}`, FUZZ_SCALE: '20' }
   const { status } = spawnSync(process.execPath, args, { env, stdio: 'inherit' })
   if (status !== 0) {
-    console.error(`To see it again: FUZZ_SEED=${env.FUZZ_SEED} FUZZ_SCALE=20 npm test test/properties`)
+    console.error(`To see it again: FUZZ_SEED=${env.FUZZ_SEED} FUZZ_SCALE=20 npm run test:all test/properties`)
     process.exit(1)
   }
   console.log(`Round ${++rounds} passed, on seed ${env.FUZZ_SEED}`)

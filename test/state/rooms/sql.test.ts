@@ -41,6 +41,10 @@ const CASES = {
   'defer_foreign_keys with a mended key': [
     [DEFER, 'INSERT INTO items VALUES (7)', "INSERT INTO lists VALUES (7, 'g')"],
   ],
+  'defer_foreign_keys that is ended by a word which SQLite reads as off': [
+    [`${DEFER}; INSERT INTO items VALUES (7); PRAGMA defer_foreign_keys = none`],
+    /of items/,
+  ],
   'defer_foreign_keys that is ended early': [
     [`${DEFER}; INSERT INTO items VALUES (7); PRAGMA defer_foreign_keys = 0`],
     /of items/,

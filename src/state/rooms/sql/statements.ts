@@ -67,12 +67,12 @@ export function nameAt(tokens: Token[], at: number): { name: string | undefined;
   return { name: tokens[place]?.name, next: place + 1 }
 }
 
-/** What a `PRAGMA` names, and whether it switches that on or off. */
+/** What a `PRAGMA` names, and whether it switches that on or off. SQLite reads any word that it does not know as off. */
 export function pragmaOf({ tokens }: Statement): { name: string | undefined; to?: boolean } | undefined {
   if (!says(tokens, 0, 'PRAGMA')) return undefined
   const { name, next } = nameAt(tokens, 1)
   const value = tokens[next + 1]?.name
-  return value === undefined ? { name } : { name, to: !/^(0+|off|no|false)$/.test(value) }
+  return value === undefined ? { name } : { name, to: /^(0*[1-9]|(on|yes|true)$)/.test(value) }
 }
 
 const BEFORE_ROLLBACK = [
