@@ -14,5 +14,5 @@ export const BUDGETS = {
   ...TARGETS,
   clientBytes: 22_150,
   baseClientBytes: { http: 11_596, ws: 14_250 },
-  workerBytes: 43_200,
+  workerBytes: 43_250,
 }

@@ -26,7 +26,7 @@ export interface CallHooks {
   plan?(plan: Plan, given: object): void
   /** Writes params. Only the first feature that has this is asked, and every client has one. */
   write?(value: unknown): Pick<Message, 'body' | 'files'>
-  /** Completes a request that is about to leave. It may throw to fail the call. */
+  /** Sees every request that is about to leave, and may throw to fail its call. For only some, set a plan's `~complete`. */
   request?(request: ClientRequest, plan: Plan, transport: string): void
   /** Completes a result or an event that is more than its JSON. Gives nothing for one that is not this feature's. */
   read?(reply: Message, json: unknown, answered: Answered): unknown

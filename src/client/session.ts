@@ -75,10 +75,10 @@ export class Session implements DispatcherOwner {
     this.hooks = hooks
     this.write = hooks.find(({ write }) => write)?.write as Session['write']
     this.watchNetwork = hooks.find(({ watchNetwork }) => watchNetwork)?.watchNetwork
-    const { orderTimeout, transport } = options
-    this.preferred = transport ?? transports[0]?.['~name'] ?? 'http'
-    this.line = new Line(orderTimeout ?? 2000, this.warn)
-    this.backlog = new Backlog(orderTimeout ?? 2000)
+    this.preferred = options.transport ?? transports[0]?.['~name'] ?? 'http'
+    const patience = options.orderTimeout ?? 2000
+    this.line = new Line(patience, warn)
+    this.backlog = new Backlog(patience)
     for (const { '~name': name, '~create': create } of transports) {
       this.dispatchers[name] = hooks.reduce((inner, { dispatcher }) => dispatcher?.(inner, name) ?? inner, create(this))
     }

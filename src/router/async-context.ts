@@ -16,8 +16,10 @@ export function inThisContext<Given = void>(work: (given: Given) => unknown): (g
 /** An `env` may have a function under this key, which each of its calls is run in. The local platform's does. */
 export const AROUND_CALL = Symbol.for('edgemux.around-call')
 
-export function aroundCall(env: unknown, run: () => void): void {
-  const around = (env as { [AROUND_CALL]?: (env: unknown, run: () => void) => void } | undefined)?.[AROUND_CALL]
-  if (around) around(env, run)
-  else run()
+type Around = <Call>(env: unknown, run: (call: Call) => void, call: Call) => void
+
+export function aroundCall<Call>(env: unknown, run: (call: Call) => void, call: Call): void {
+  const around = (env as { [AROUND_CALL]?: Around } | undefined)?.[AROUND_CALL]
+  if (around) around(env, run, call)
+  else run(call)
 }

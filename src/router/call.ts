@@ -39,8 +39,6 @@ export interface Settings extends Reporting {
  */
 type State = 'running' | 'streaming' | Outcome
 
-const NO_PARTS: readonly CallPart[] = []
-
 /** One call from its request to its last reply. It sends every reply, and ends once, in `#end`. Others ask it to. */
 export class Call implements Dispatched, PumpOwner {
   readonly settings: Settings
@@ -57,8 +55,8 @@ export class Call implements Dispatched, PumpOwner {
   params: unknown
   /** The validated headers, where the procedure has a schema for them. */
   validHeaders: unknown
-  /** One for each feature that its procedure uses. */
-  readonly parts: readonly CallPart[]
+  /** One for each feature that its procedure uses, if there are any. */
+  readonly parts: readonly CallPart[] | undefined
   /** Only a stream has one. */
   #pump: Pump | undefined
   #state: State = 'running'
@@ -81,7 +79,7 @@ export class Call implements Dispatched, PumpOwner {
     this.request = request
     this.caller = caller
     this.#pump = entry.info.stream ? new Pump(this, request.credit, request['~sizeCredit']) : undefined
-    this.parts = entry.uses.length ? entry.uses.map((use) => use.begin(this)) : NO_PARTS
+    this.parts = entry.uses.length ? entry.uses.map((use) => use.begin(this)) : undefined
   }
 
   get ended(): boolean {
@@ -203,7 +201,7 @@ export class Call implements Dispatched, PumpOwner {
   }
 
   post(message: Message): void {
-    const taker = this.parts.find((part) => part.post)
+    const taker = this.parts?.find((part) => part.post)
     if (taker) taker.post?.(message)
     else this.refuse(new RpcError(400, `${this.entry.info.name} takes no inbound events`))
   }
@@ -222,7 +220,7 @@ export class Call implements Dispatched, PumpOwner {
 
   fail(thrown: unknown): void {
     // Whatever was reading a body that broke off fails too, with an error of its own making.
-    if (this.ended) return void (this.parts.some((part) => part.hasBroken) || this.#report(thrown))
+    if (this.ended) return void (this.parts?.some((part) => part.hasBroken) || this.#report(thrown))
     const error = this.#heedBudget(thrown)
     const code = deliberateCodeOf(error)
     const writer = code !== undefined && this.entry.errors.get(code)
@@ -255,7 +253,7 @@ export class Call implements Dispatched, PumpOwner {
     if (this.ended) return
     const owesEnd = this.#state === 'streaming' && outcome !== 'cancelled'
     this.#state = outcome
-    for (const part of this.parts) part.end?.(outcome, reply)
+    if (this.parts) for (const part of this.parts) part.end?.(outcome, reply)
     if (reply) this.caller.send(reply)
     if (owesEnd) {
       const reason = outcome === 'success' ? 'done' : 'failed'
@@ -273,7 +271,7 @@ export class Call implements Dispatched, PumpOwner {
     if (this.#work) this.waitUntil(this.#work)
     this.#work = undefined
     this.#controller?.abort()
-    for (const part of this.parts) part.abort?.()
+    if (this.parts) for (const part of this.parts) part.abort?.()
     this.#pump?.stop()
   }
 
@@ -283,6 +281,6 @@ export class Call implements Dispatched, PumpOwner {
 
   snapshot(): Snapshot | undefined {
     // A part's state is only in memory.
-    return this.ended || this.parts.length ? undefined : this.#pump?.snapshot(this.request.id)
+    return this.ended || this.parts ? undefined : this.#pump?.snapshot(this.request.id)
   }
 }

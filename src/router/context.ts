@@ -15,7 +15,7 @@ export class Context implements HandlerContext, MiddlewareContext {
     this.#call = call
     this.ctx = ctx
     this.params = call.params
-    for (const part of call.parts) part.extend?.(this)
+    if (call.parts) for (const part of call.parts) part.extend?.(this)
   }
 
   /** For the parts of edgemux that an app hands its context to. */

@@ -11,7 +11,7 @@ export interface FeatureOf<Info, Call> {
   lacking(options: ProcedureOptions, transport: string): string | undefined
   /** Throws at start-up for options that are wrong, or do not go together. */
   check(info: Info): void
-  /** Why a request does not fit its procedure, in words that follow the procedure's name. It sees every request. */
+  /** Why a request does not fit its procedure, in words that follow the procedure's name. It sees every request but one of bare params to a procedure that uses no feature. */
   misfit(info: Info, request: RpcRequest): string | undefined
   /** Gives nothing for a procedure that does not use the feature, whose calls then pay nothing for it. */
   prepare(info: Info): UseOf<Call> | undefined

@@ -29,7 +29,7 @@ export function run(call: Call): void {
 function enter(call: Call, depth: number, ctx: object): Step {
   if (call.ended) return undefined
   if (depth !== call.entry.readsAt) return advance(call, depth, ctx)
-  for (const part of call.parts) part.admit?.()
+  if (call.parts) for (const part of call.parts) part.admit?.()
   const headers = call.entry.readHeaders?.(call)
   return headers instanceof Promise ? headers.then((valid) => read(call, ctx, valid)) : read(call, ctx, headers)
 }
@@ -115,7 +115,7 @@ function attempt(call: Call, depth: number, ctx: object): Step {
 }
 
 function handle(call: Call, ctx: object): Step {
-  for (const part of call.parts) part.start?.()
+  if (call.parts) for (const part of call.parts) part.start?.()
   const result = call.entry.handler(new Context(call, ctx))
   if (typeof (result as PromiseLike<unknown> | undefined)?.then !== 'function') return respond(call, result)
   return Promise.resolve(result).then((value) => respond(call, value))
@@ -126,7 +126,7 @@ function respond(call: Call, result: unknown): Step {
   if (isError(result)) throw result
   const { name, stream, status } = call.entry.info
   if (stream) return void call.holdSource(result)
-  for (const part of call.parts) if (part.write) return part.write(result)
+  if (call.parts) for (const part of call.parts) if (part.write) return part.write(result)
   if (call.ended) return undefined
   const body = writeReplyBody(call.entry.response, result, call.caller)
   if (!isBodiless(status)) return body

@@ -128,10 +128,12 @@ export function createBaseRouter(
   }
 
   /** Throws where a request cannot be a call of this procedure. */
-  function checkFit({ info }: Entry, request: RpcRequest): void {
-    for (const feature of features) {
-      const misfit = feature.misfit(info, request)
-      if (misfit) throw new RpcError(400, `${info.name} ${misfit}`)
+  function checkFit({ info, uses }: Entry, request: RpcRequest): void {
+    if (uses.length || request.headers || request.upload) {
+      for (const feature of features) {
+        const misfit = feature.misfit(info, request)
+        if (misfit) throw new RpcError(400, `${info.name} ${misfit}`)
+      }
     }
     if (exceedsBytes(request.query ?? request.body ?? '', limits.maxBodyBytes - sizeOf(request.files))) {
       throw overLimit('maxBodyBytes', limits)
@@ -178,7 +180,7 @@ export function createBaseRouter(
     },
     dispatch(request, caller) {
       const call = admit(request, caller)
-      if (call) aroundCall(caller.env, () => run(call))
+      if (call) aroundCall(caller.env, run, call)
       return call ?? REFUSED
     },
     restore(snapshot, source, caller) {

@@ -162,6 +162,7 @@ export class Attempt implements RequestOwner {
     if (files) request.files = files
     if (this.#route.retries) request['~retries'] = true
     if (this.#plan.fetch) request.fetch = this.#plan.fetch
+    this.#plan['~complete']?.(request, this.#route.transport)
     for (const hooks of this.hooks) hooks.request?.(request, this.#plan, this.#route.transport)
     return request
   }

@@ -48,6 +48,9 @@ interface Terms {
   answersHeartbeats: boolean
 }
 
+/** The extension without which a request cannot be sent, if there is one. */
+const needOf = (request: ClientRequest): string | undefined => request['~needs'] ?? (request.files && 'files')
+
 const creditHeaders = (events: number, size: number): MessageHeaders => ({
   [CREDIT]: `${events}`,
   [SIZE_CREDIT]: `${size}`,
@@ -96,7 +99,7 @@ export class Link implements LinkHost {
 
   /** Whether it has room, and knows enough of the server to send the request or to refuse it. */
   takes(request: ClientRequest): boolean {
-    if (this.framer.awaitsExtensions && request['~needs']) return false
+    if (this.framer.awaitsExtensions && needOf(request)) return false
     for (const part of this.#parts) if (part.isHolding) return false
     return this.#state === 'open' && this.#inFlight < (this.#terms as Terms).maxInFlight
   }
@@ -111,7 +114,7 @@ export class Link implements LinkHost {
   start(pending: Pending): void {
     const { request, receiver } = pending
     const { id, credit } = request
-    const need = request['~needs']
+    const need = needOf(request)
     if (need && !this.#granted.has(need)) return void receiver.error(tooOldFor(request.procedure, need))
     pending.link = this
     pending.position = Number.POSITIVE_INFINITY

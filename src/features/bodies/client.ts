@@ -61,11 +61,10 @@ const httpPartOf = (addParams: AddParams): HttpPart => ({
 export const bodiesWith = (addParams: AddParams): ClientFeature => ({
   '~hooks': () => ({
     plan(plan) {
-      if (plan.body !== undefined) plan.transport ??= 'http'
+      if (plan.body === undefined) return
+      plan.transport ??= 'http'
       if (isStream(plan.body)) plan.retry = 0
-    },
-    request(request, plan, transport) {
-      if (plan.body !== undefined) addUpload(request, plan as UploadOptions, transport)
+      plan['~complete'] = (request, transport) => addUpload(request, plan as UploadOptions, transport)
     },
     read({ raw }, _json, answered) {
       const { signal } = answered.owner

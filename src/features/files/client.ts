@@ -35,9 +35,6 @@ const http: HttpPart = {
 export const files = (): ClientFeature => ({
   '~hooks': () => ({
     write: contentOf,
-    request(request) {
-      if (request.files) request['~needs'] ??= 'files'
-    },
     read: (reply, json) => (reply.raw ? undefined : attachFiles(json, reply)),
     http,
     link: filesOnLink,

@@ -3,6 +3,7 @@ import type { Plan } from '../../client/calls/plan.ts'
 import type { Request } from '../../client/calls/request.ts'
 import { eventStreamOf, Stream } from '../../client/calls/stream.ts'
 import type { ClientFeature } from '../../client/client.ts'
+import type { ClientRequest } from '../../client/dispatcher.ts'
 import type { StreamOptions } from '../../client/options.ts'
 import type { Session } from '../../client/session.ts'
 import type { TwoWayCall, TwoWayStream } from '../../client/typed.ts'
@@ -12,8 +13,10 @@ import type { Message } from '../../messages/message.ts'
 import { unsendable } from '../../messages/replies.ts'
 import { Sender } from './sender.ts'
 
-/** The plans of the calls that `$open` made. */
-const opened = /* @__PURE__ */ new WeakSet<Plan>()
+function askForInbound(request: ClientRequest): void {
+  request.headers[INBOUND] = 'true'
+  request['~needs'] = 'inbound'
+}
 
 function post(request: Request, message: Message): boolean {
   const { procedure, id } = request.message
@@ -33,7 +36,6 @@ class TwoWay extends Stream {
   constructor(session: Session, plan: Plan) {
     super(session, plan)
     this.sender = new Sender(session.write)
-    opened.add(plan)
   }
 
   take({ type, headers }: Message, request: Request): boolean {
@@ -90,13 +92,9 @@ function openTwoWay(session: Session, plan: Plan): TwoWayStream<unknown, unknown
 export const twoWay = (): ClientFeature => ({
   '~hooks': () => ({
     methods: (_name, planOf, session) => ({
-      $open: (params: unknown, options?: StreamOptions) => openTwoWay(session, planOf(params, options)),
+      $open: (params: unknown, options?: StreamOptions) =>
+        openTwoWay(session, planOf(params, options, { '~complete': askForInbound })),
     }),
-    request(request, plan) {
-      if (!request.credit || !opened.has(plan)) return
-      request.headers[INBOUND] = 'true'
-      request['~needs'] = 'inbound'
-    },
     link: () => ({ extension: 'inbound' }),
   }),
 })

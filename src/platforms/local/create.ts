@@ -72,7 +72,7 @@ export function startPlatform(
   const taken = bindings.find((binding) => more && Object.hasOwn(more, binding))
   if (taken) throw new TypeError(`env already has "${taken}", which is the binding of a definition`)
 
-  const env = { ...more, [AROUND_CALL]: (own: unknown, run: () => void) => runningEnv.run(own, run) }
+  const env = { ...more, [AROUND_CALL]: runningEnv.run.bind(runningEnv) }
   const objects = new Objects({
     databases: directory ? inDirectory(directory) : inMemory(),
     definitions,

@@ -46,6 +46,9 @@ export class Connection implements PartHost {
   readonly schedule: Schedule
   readonly #setup: ConnectionSetup
   readonly #parts: ConnectionPart[]
+  /** The parts that every call or reply passes, so that it need not ask the others. */
+  readonly #callTakers: ConnectionPart[]
+  readonly #senders: ConnectionPart[]
   #draining: Draining | undefined
   /** Whether it is to take nothing more, not even a notification. */
   #isDismissed = false
@@ -88,6 +91,8 @@ export class Connection implements PartHost {
       close,
     })
     this.#parts = setup.features.map((feature) => feature(this))
+    this.#callTakers = this.#parts.filter((part) => part.takeCall)
+    this.#senders = this.#parts.filter((part) => part.send)
     const peer = { probe: () => this.#probe(), drop: () => close(1001, 'The client went silent') }
     this.silence = new SilenceWatch(peer, router.heartbeatInterval, schedule)
   }
@@ -183,7 +188,7 @@ export class Connection implements PartHost {
 
   #start(call: Message): void {
     if (this.#isDismissed) return
-    for (const part of this.#parts) if (part.takeCall?.(call)) return
+    for (const part of this.#callTakers) if (part.takeCall?.(call)) return
     this.calls.start(call, this.#isBasePeer)
   }
 
@@ -254,7 +259,7 @@ export class Connection implements PartHost {
   }
 
   #send(reply: Message): void {
-    for (const part of this.#parts) if (part.send?.(reply)) return
+    for (const part of this.#senders) if (part.send?.(reply)) return
     this.writer.send(reply)
     this.sent()
   }
