@@ -156,7 +156,7 @@ export const MEASURES: Measure[] = [
     ),
   ),
   {
-    ...cost('start-up', 'Start-up with 500 procedures, beyond the schemas', [100, 'ms'], measureStartUp),
+    ...cost('start-up', 'Start-up with 500 procedures, beyond the schemas', [78, 'ms'], measureStartUp),
     isRepeated: true,
   },
 ]
