@@ -74,8 +74,9 @@ export const warnings = (): ClientFeature => ({
       request({ headers }, _plan, transport) {
         const seen = checked[transport]
         for (const name in headers) {
-          if (seen && !seen.has(name)) checkHeader(name, transport)
-          seen?.add(name)
+          if (!seen || seen.has(name)) continue
+          seen.add(name)
+          checkHeader(name, transport)
         }
       },
     }
