@@ -15,8 +15,11 @@ function builderOf(middleware: readonly Middleware[], errors: ErrorSchemas): obj
       '~options': options,
     })
   return {
-    use: (first: Middleware | Schema, second?: Middleware) =>
-      builderOf([...middleware, ...(second ? [paramsGuard(first as Schema), second] : [first as Middleware])], errors),
+    use(first: Middleware | Schema, second?: Middleware) {
+      // As a callback of `map`, it is also given an index.
+      const added = typeof second === 'function' ? [paramsGuard(first as Schema), second] : [first as Middleware]
+      return builderOf([...middleware, ...added], errors)
+    },
     errors: (added: ErrorSchemas) => builderOf(middleware, { ...errors, ...added }),
     procedure: define(false),
     stream: define(true),

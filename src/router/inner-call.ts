@@ -141,7 +141,9 @@ class InnerEvents implements Resumable, InnerStream<unknown> {
         return { done: false, value: result.value.event }
       },
       async return() {
-        await opened?.then(({ events }) => events.return?.())
+        // A failure to open is for `next` to throw.
+        const source = await opened?.catch(() => undefined)
+        await source?.events.return?.()
         return { done: true, value: undefined }
       },
     }

@@ -63,3 +63,12 @@ test('mistakes are found at start-up', () => {
   const it = rpc.use(z.object({ room: z.string() }), pass).procedure({ handler() {} })
   expect(() => createRouter({ it })).toThrow('Procedure "it": its middleware reads params, and it has none')
 })
+
+test('a second argument that is no middleware is ignored', async () => {
+  const adding =
+    (n) =>
+    async ({ next }) =>
+      next({ n })
+  const [, second] = [adding(1), adding(2)].map(rpc.use)
+  expect(await createLocalClient(createRouter({ it: second.procedure({ handler: ({ ctx }) => ctx.n }) })).it()).toBe(2)
+})
